@@ -1,0 +1,1 @@
+"""Decision diagrams and their algorithms. Nothing here imports Qiskit."""

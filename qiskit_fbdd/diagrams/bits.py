@@ -1,0 +1,41 @@
+"""Basis states as users write them: integers, or bitstrings with qubit 0 rightmost."""
+
+from __future__ import annotations
+
+import operator
+from typing import Any
+
+from .limits import MAX_VARS, LimitError
+
+
+def as_integer(value: Any, what: str, minimum: int = 0) -> int:
+    """Return ``value`` as a Python integer of at least ``minimum``, or name it in an error."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{what} must be an integer, not {value!r}") from None
+    if number < minimum:
+        raise ValueError(f"{what} must be at least {minimum}, not {number}")
+    return number
+
+
+def as_num_vars(value: Any, what: str = "num_vars") -> int:
+    """Return a valid number of variables."""
+    number = as_integer(value, what)
+    if number > MAX_VARS:
+        raise LimitError(f"{what} is {number:,}, over the limit of {MAX_VARS:,} variables")
+    return number
+
+
+def as_index(x: int | str, num_vars: int) -> int:
+    """Return the integer whose bit ``i`` is the value of variable ``i`` in ``x``."""
+    if isinstance(x, str):
+        if x.strip("01"):
+            raise ValueError(f"bitstring {x!r} holds a character other than 0 and 1")
+        if len(x) != num_vars:
+            raise ValueError(f"bitstring {x!r} has {len(x)} bits, but {num_vars} are expected")
+        return int(x or "0", 2)
+    index = as_integer(x, "a basis state that is not a bitstring")
+    if index >> num_vars:
+        raise ValueError(f"a basis state of {index.bit_length()} bits does not fit in {num_vars}")
+    return index

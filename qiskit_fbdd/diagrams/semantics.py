@@ -1,0 +1,58 @@
+"""Reading values and samples off a weighted diagram (Equation 1 and Definition 6)."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .limits import MAX_DENSE_VARS, LimitError
+from .table import NodeTable
+
+
+def path_value(table: NodeTable, x: int) -> complex:
+    """Equation 1: the product of the weights along the path of ``x``, or 0 if it rejects."""
+    if not table.terminal(x):
+        return 0j
+    weights = (table.w0, table.w1)
+    return math.prod((weights[bit][u] for u, bit, _ in table.path(x)), start=1 + 0j)
+
+
+def amplitude(table: NodeTable, x: int) -> complex:
+    """Definition 6, for a locally normalised table."""
+    skipped = table.num_vars - sum(1 for _ in table.path(x))
+    return path_value(table, x) * 2 ** (-skipped / 2)
+
+
+def dense_amplitudes(table: NodeTable) -> np.ndarray:
+    """Return all the amplitudes of a locally normalised table."""
+    n = table.num_vars
+    if n > MAX_DENSE_VARS:
+        raise LimitError(
+            f"a dense vector of {n} qubits is over the limit of {MAX_DENSE_VARS}: "
+            "use amplitude() or sample()"
+        )
+
+    # One axis for each variable, of length 1 until some node below tests it.
+    def join(u: int, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        halves = low * (table.w0[u] * math.sqrt(2)), high * (table.w1[u] * math.sqrt(2))
+        return np.concatenate(np.broadcast_arrays(*halves), axis=n - 1 - table.var[u])
+
+    one = np.full((1,) * n, 2 ** (-n / 2), dtype=complex)
+    return np.broadcast_to(table.fold(np.zeros_like(one), one, join), (2,) * n).flatten()
+
+
+def sample(table: NodeTable, shots: int, rng: np.random.Generator) -> list[int]:
+    """Measure the state of a locally normalised table, walking all the shots down together."""
+    var, children = np.array(table.var), np.array([table.low, table.high])
+    chance_of_one = np.abs(np.array(table.w1)) ** 2
+    chance_of_one[np.array(table.w0) == 0] = 1
+    bits = rng.integers(0, 2, (shots, table.num_vars), dtype=np.uint8)
+    nodes = np.full(shots, table.root)
+    while len(walking := np.flatnonzero(nodes > 1)):
+        at = nodes[walking]
+        taken = (rng.random(len(at)) < chance_of_one[at]).astype(np.uint8)
+        bits[walking, var[at]] = taken
+        nodes[walking] = children[taken, at]
+    packed = np.packbits(bits, axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in packed]

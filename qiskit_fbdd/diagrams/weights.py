@@ -1,0 +1,66 @@
+"""Ways to weight the edges of a diagram so that it describes a state."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from .builder import ONE, ZERO, WeightedBuilder
+from .table import NodeTable
+
+
+def locally_normalized(table: NodeTable) -> NodeTable:
+    """Return the representative of Equation 3; a pair of zeros stays as it is."""
+    w0, w1 = list(table.w0), list(table.w1)
+    for u in table.inner:
+        a, b = w0[u], w1[u]
+        largest = max(abs(a.real), abs(a.imag), abs(b.real), abs(b.imag))
+        if not 1e-100 < largest < 1e100:
+            if not largest:
+                continue
+            a, b = (complex(w.real / largest, w.imag / largest) for w in (a, b))
+        norm = math.hypot(abs(a), abs(b))
+        w0[u], w1[u] = (a, b) if abs(norm - 1) < 1e-15 else (a / norm, b / norm)
+    return replace(table, w0=tuple(w0), w1=tuple(w1))
+
+
+def uniform_weight_distribution(table: NodeTable) -> NodeTable:
+    """Algorithm 2: weight the edges for the uniform superposition over the solutions.
+
+    Each node yields M(u) and, as a bitset, the complement of R(u): the variables tested below it.
+    """
+    w0, w1 = [0j] * len(table.var), [0j] * len(table.var)
+
+    def assign(u: int, low: tuple[int, int], high: tuple[int, int]) -> tuple[int, int]:
+        (count0, below0), (count1, below1) = low, high
+        below = below0 | below1
+        size = below.bit_count()
+        m0 = count0 << (size - below0.bit_count())
+        m1 = count1 << (size - below1.bit_count())
+        m = m0 + m1
+        if m:
+            w0[u], w1[u] = complex(_root_of_ratio(m0, m)), complex(_root_of_ratio(m1, m))
+        return m, below | 1 << table.var[u]
+
+    if not table.fold((0, 0), (1, 0), assign)[0]:
+        raise ValueError("the function is unsatisfiable: there are no solutions to superpose")
+    return replace(table, w0=tuple(w0), w1=tuple(w1))
+
+
+def _root_of_ratio(part: int, whole: int) -> float:
+    shift = (whole.bit_length() - part.bit_length()) // 2
+    return math.ldexp(math.sqrt((part << 2 * shift) / whole), -shift) if part else 0.0
+
+
+def proportional_to_path_values(table: NodeTable) -> NodeTable:
+    """Return the diagram whose state is proportional to the path values of Equation 1."""
+    builder = WeightedBuilder(table.num_vars, len(table.var))
+    return builder.table(
+        table.fold(
+            ZERO,
+            ONE,
+            lambda u, low, high: builder.node(
+                table.var[u], low.times(table.w0[u]), high.times(table.w1[u])
+            ),
+        )
+    )

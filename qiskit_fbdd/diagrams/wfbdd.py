@@ -1,0 +1,144 @@
+"""The weighted free binary decision diagram of a quantum state."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from . import amplitudes, semantics, weights
+from .base import Diagram
+from .bits import as_index, as_integer
+from .fbdd import FBDD
+from .table import NodeTable
+from .validation import check_admissible, read_nodes
+
+
+class WFBDD(Diagram):
+    """A quantum state as a weighted free binary decision diagram (Definitions 4 to 6).
+
+    The weights can be read in two ways, which are not proportional in general:
+
+    * The **state**, which gates prepare and :meth:`amplitude` reads, normalises each node's
+      pair of weights and leaves a variable that a path skips in ``|+>``.
+    * The **path value**, :meth:`path_value`, is the plain product of the weights as given.
+      :meth:`path_value_state` returns the state that is proportional to it.
+    """
+
+    @classmethod
+    def from_nodes(cls, num_vars: int, nodes: Mapping[Any, Sequence[Any]], root: Hashable) -> WFBDD:
+        """Build a diagram node by node.
+
+        Args:
+            num_vars: The number of variables.
+            nodes: Maps any hashable name to ``(var, low, high, w0, w1)``. The names 0 and 1 are
+                the terminals. Nodes that the root does not reach are dropped.
+            root: The name of the root.
+
+        Raises:
+            ValueError: The diagram is not free, or its locally normalised representative is not
+                QSP-admissible (Definition 5). The message names the node and the condition.
+        """
+        table, names = read_nodes(num_vars, nodes, root, weighted=True)
+        check_admissible(table, names)
+        return cls(table)
+
+    @classmethod
+    def from_path_values(
+        cls, num_vars: int, nodes: Mapping[Any, Sequence[Any]], root: Hashable
+    ) -> WFBDD:
+        """Build the state proportional to a diagram's path values (Equation 1).
+
+        The arguments are those of :meth:`from_nodes`, but the weights need not be admissible.
+
+        Raises:
+            ValueError: The diagram is not free, or every path value is zero.
+        """
+        table, _ = read_nodes(num_vars, nodes, root, weighted=True)
+        return cls(weights.proportional_to_path_values(table))
+
+    @classmethod
+    def uniform(cls, fbdd: FBDD) -> WFBDD:
+        """Build the uniform superposition over a function's solutions (Algorithm 2).
+
+        Raises:
+            ValueError: The function is unsatisfiable.
+        """
+        if not isinstance(fbdd, FBDD):
+            raise TypeError(f"uniform() takes an FBDD, not {type(fbdd).__name__}")
+        return cls(weights.uniform_weight_distribution(fbdd._table), fbdd._var_names)
+
+    @classmethod
+    def from_statevector(
+        cls, vector: Any, *, normalize: bool = False, tolerance: float | None = None
+    ) -> WFBDD:
+        """Build the diagram of a vector, global phase included.
+
+        Args:
+            vector: A list, array, ``Statevector`` or SciPy sparse vector of ``2**n`` numbers.
+            normalize: Whether to rescale a vector whose norm is not 1. Otherwise the norm may be
+                off by 1e-10, or by 8 times the machine epsilon of a coarser dtype.
+            tolerance: Sub-states that are equal up to a factor share a node, as long as this
+                moves the state by no more than about ``tolerance`` in the 2-norm. The default is
+                1e-9, and ``n * 5e-7`` for single precision.
+
+        Raises:
+            ValueError: The length is not a power of two, an entry is not finite, or the norm is
+                wrong.
+        """
+        return cls(amplitudes.from_vector(vector, normalize, tolerance))
+
+    @classmethod
+    def from_amplitudes(
+        cls,
+        mapping: Mapping[Any, complex],
+        num_qubits: int | None = None,
+        *,
+        normalize: bool = False,
+        tolerance: float | None = None,
+    ) -> WFBDD:
+        """Build the diagram of a sparse state, in time that follows its nonzeros.
+
+        Args:
+            mapping: Maps integers or bitstrings to amplitudes.
+            num_qubits: By default the length of the bitstrings, or the fewest qubits that hold
+                every integer key.
+            normalize: As in :meth:`from_statevector`.
+            tolerance: As in :meth:`from_statevector`.
+
+        Raises:
+            ValueError: A key does not fit, an amplitude is not finite, or the norm is wrong.
+        """
+        return cls(amplitudes.from_mapping(mapping, num_qubits, normalize, tolerance))
+
+    @cached_property
+    def _normalized(self) -> NodeTable:
+        return weights.locally_normalized(self._table)
+
+    def amplitude(self, x: int | str) -> complex:
+        """Return the state's amplitude on an integer or a bitstring (Definition 6)."""
+        return semantics.amplitude(self._normalized, as_index(x, self.num_vars))
+
+    def to_statevector(self) -> np.ndarray:
+        """Return the state as a dense array, for up to 30 qubits."""
+        return semantics.dense_amplitudes(self._normalized)
+
+    def sample(self, shots: int, seed: int | np.random.Generator | None = None) -> list[int]:
+        """Return the outcomes of measuring the state ``shots`` times, as integers."""
+        shots = as_integer(shots, "shots")
+        return semantics.sample(self._normalized, shots, np.random.default_rng(seed))
+
+    def path_value(self, x: int | str) -> complex:
+        """Return the product of the raw weights along the path of ``x`` (Equation 1)."""
+        return semantics.path_value(self._table, as_index(x, self.num_vars))
+
+    def path_value_state(self) -> WFBDD:
+        """Return the diagram whose state is proportional to this one's path values."""
+        return WFBDD(weights.proportional_to_path_values(self._table), self._var_names)
+
+
+def state_table(state: WFBDD) -> NodeTable:
+    """Return the rows of the locally normalised representative, for the package's algorithms."""
+    return state._normalized
