@@ -4,8 +4,52 @@ Definitions, algorithms and equations are numbered as in Tanaka, Yamasaki and Mu
 arXiv:2407.01671.
 """
 
-from .diagrams.fbdd import FBDD
-from .diagrams.limits import LimitError
-from .diagrams.wfbdd import WFBDD
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["FBDD", "WFBDD", "LimitError"]
+if TYPE_CHECKING:
+    from . import library
+    from .diagrams.fbdd import FBDD
+    from .diagrams.limits import LimitError
+    from .diagrams.wfbdd import WFBDD
+    from .formats.loading import load
+    from .gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
+    from .gates.state_preparation import WFBDDStatePreparation
+    from .verification.harness import VerificationReport, verify
+
+# Names load on first use: Qiskit imports this package whenever it lists its plugins.
+_HOMES = {
+    "diagrams.fbdd": ["FBDD"],
+    "diagrams.limits": ["LimitError"],
+    "diagrams.wfbdd": ["WFBDD"],
+    "formats.loading": ["load"],
+    "gates.oracles": ["FBDDBitFlipOracle", "FBDDPhaseOracle"],
+    "gates.state_preparation": ["WFBDDStatePreparation"],
+    "verification.harness": ["VerificationReport", "verify"],
+}
+
+__all__ = [
+    "FBDD",
+    "WFBDD",
+    "FBDDBitFlipOracle",
+    "FBDDPhaseOracle",
+    "LimitError",
+    "VerificationReport",
+    "WFBDDStatePreparation",
+    "library",
+    "load",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "library":
+        return import_module(".library", __name__)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{home}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

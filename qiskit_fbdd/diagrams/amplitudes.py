@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -71,7 +72,7 @@ def _from_entries(
     nodes, factors = reducer.leaves(values[order])
     keys = [keys[i] for i in order]
     # Neighbours in sorted order meet at the highest bit in which they differ.
-    meets = np.array([-1] + [(a ^ b).bit_length() - 1 for a, b in zip(keys, keys[1:])])
+    meets = np.array([-1] + [(a ^ b).bit_length() - 1 for a, b in pairwise(keys)])
     raw = b"".join(key.to_bytes(n // 8 + 1, "little") for key in keys)
     packed = np.frombuffer(raw, dtype=np.uint8).reshape(len(keys), -1)
     alive = np.arange(len(keys))

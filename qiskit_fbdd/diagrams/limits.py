@@ -3,8 +3,11 @@
 MAX_VARS = 1_000_000
 """Variables in one diagram."""
 
-MAX_NODES = 4_000_000
-"""The default cap on the nodes that a builder may hold at once."""
+MAX_NODES = 8_000_000
+"""Nodes in a diagram whose size follows from its input, such as a vector."""
+
+DEFAULT_MAX_NODES = 2_000_000
+"""The default of ``max_nodes``, wherever a short input can need an exponential diagram."""
 
 MAX_DENSE_VARS = 30
 """Variables in a function that returns a dense array."""

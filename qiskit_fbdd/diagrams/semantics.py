@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -26,6 +27,20 @@ def amplitude(table: NodeTable, x: int) -> complex:
 
 def dense_amplitudes(table: NodeTable) -> np.ndarray:
     """Return all the amplitudes of a locally normalised table."""
+    root2 = math.sqrt(2)
+    return dense_values(
+        table,
+        np.array(2 ** (-table.num_vars / 2), dtype=complex),
+        lambda u, low, high: (low * (table.w0[u] * root2), high * (table.w1[u] * root2)),
+    )
+
+
+def dense_values(
+    table: NodeTable,
+    one: np.ndarray,
+    weigh: Callable[[int, np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]],
+) -> np.ndarray:
+    """Return each input's value: ``one`` at the 1-terminal, passed through ``weigh`` at a node."""
     n = table.num_vars
     if n > MAX_DENSE_VARS:
         raise LimitError(
@@ -35,10 +50,9 @@ def dense_amplitudes(table: NodeTable) -> np.ndarray:
 
     # One axis for each variable, of length 1 until some node below tests it.
     def join(u: int, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        halves = low * (table.w0[u] * math.sqrt(2)), high * (table.w1[u] * math.sqrt(2))
-        return np.concatenate(np.broadcast_arrays(*halves), axis=n - 1 - table.var[u])
+        return np.concatenate(np.broadcast_arrays(*weigh(u, low, high)), axis=n - 1 - table.var[u])
 
-    one = np.full((1,) * n, 2 ** (-n / 2), dtype=complex)
+    one = one.reshape((1,) * n)
     return np.broadcast_to(table.fold(np.zeros_like(one), one, join), (2,) * n).flatten()
 
 

@@ -94,7 +94,7 @@ def check_admissible(table: NodeTable, names: Sequence[Hashable]) -> None:
 
     def refuse(u: int, condition: int, cause: str) -> ValueError:
         return ValueError(
-            f"node {names[u]!r} is not QSP-admissible (Definition 5, condition {condition}): {cause}"
+            f"node {names[u]!r} is not admissible (Definition 5, condition {condition}): {cause}"
         )
 
     if not accepts[table.root]:

@@ -98,7 +98,7 @@ def test_200_qubits():
         (np.eye(2), "shape"),
         (["1", "0"], "numbers"),
         ([1, None], "numbers"),
-        (Statevector([1, 0, 0, 0], dims=4), "not all qubits"),
+        (Statevector([1, 0, 0, 0], dims=(4,)), "not all qubits"),
     ],
 )
 def test_bad_vectors(vector, message):

@@ -1,0 +1,128 @@
+"""The one place where a file's bytes are unpacked, decoded and split into lines."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import os
+import re
+import warnings
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import IO
+
+from ..diagrams.atomic import PathLike
+from ..diagrams.limits import DEFAULT_MAX_NODES, MAX_VARS, LimitError
+
+MAX_BYTES = 512 << 20
+"""The size of a file, after unpacking."""
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_INTEGER = re.compile(r"[+-]?[0-9]{1,30}")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The arguments of :func:`load`, as the readers get them."""
+
+    output: int | str | None = None
+    max_nodes: int = DEFAULT_MAX_NODES
+    normalize: bool = False
+    project: bool = False
+
+
+@dataclass(frozen=True)
+class Source:
+    """The content of a file, with its name for messages."""
+
+    name: str
+    data: bytes
+
+    @classmethod
+    def read(cls, path: PathLike) -> Source:
+        """Read a file, and unpack it if it is gzipped."""
+        name = os.fspath(path)
+        with open(name, "rb") as file:
+            data = _read_within_limit(name, file, os.fstat(file.fileno()).st_size)
+        if data.startswith(b"\x1f\x8b"):
+            try:
+                data = _read_within_limit(name, gzip.GzipFile(fileobj=io.BytesIO(data)))
+            except (EOFError, OSError, zlib.error) as error:
+                raise ValueError(
+                    f"{name}: the gzip data is damaged or cut short: {error}"
+                ) from None
+        return cls(name, data)
+
+    @cached_property
+    def text(self) -> str:
+        """The decoded content, with plain line ends."""
+        data = self.data
+        encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
+        if encoding == "utf-8" and len(data) > 3 and (not data[0]) != (not data[1]):
+            encoding = "utf-16-le" if data[0] else "utf-16-be"
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            if encoding != "utf-8":
+                raise self.error(None, f"the file is not valid {encoding} text") from None
+            # Numbers and keywords are ASCII in every code page: only names and comments differ.
+            text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = text.lstrip("\ufeff").rstrip("\x1a\0")
+        if "\0" in text:
+            raise self.error(None, "the file is binary, in no format that can be read here")
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Yield each line that is not blank, stripped, with its number."""
+        for number, line in enumerate(io.StringIO(self.text, newline="\n"), 1):
+            if line := line.replace("\ufeff", "").replace("\u2212", "-").strip():
+                yield number, line
+
+    def error(
+        self, line: int | None, cause: str, kind: type[ValueError] = ValueError
+    ) -> ValueError:
+        """Return an error that names the file, the line and the cause."""
+        return kind(f"{self._where(line)}: {cause}")
+
+    def warn(self, line: int | None, cause: str) -> None:
+        """Warn the caller of :func:`load` about something that the diagram leaves out."""
+        warnings.warn(f"{self._where(line)}: {cause}", stacklevel=4)
+
+    def integer(self, line: int, token: str, what: str, minimum: int | None = None) -> int:
+        """Return a token's value, or an error that says what it should have been."""
+        if not _INTEGER.fullmatch(token) or (minimum is not None and int(token) < minimum):
+            raise self.error(line, f"expected {what}, found {shorten(token)}")
+        return int(token)
+
+    def num_vars(self, line: int, token: str) -> int:
+        """Return a header's number of variables, which must be within the limit."""
+        number = self.integer(line, token, "a number of variables", 0)
+        if number > MAX_VARS:
+            raise self.error(
+                line, f"{number:,} variables are over the limit of {MAX_VARS:,}", LimitError
+            )
+        return number
+
+    def _where(self, line: int | None) -> str:
+        return self.name if line is None else f"{self.name}, line {line}"
+
+
+def shorten(text: str) -> str:
+    """Quote a piece of a file for a message."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def _read_within_limit(name: str, file: IO[bytes] | gzip.GzipFile, size: int = 0) -> bytes:
+    content = io.BytesIO()
+    while max(size, content.tell()) <= MAX_BYTES:
+        if not content.write(file.read(1 << 24)):
+            return content.getvalue()
+    raise LimitError(f"{name}: the content is over the limit of {MAX_BYTES >> 20} MiB")

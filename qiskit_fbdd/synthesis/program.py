@@ -1,0 +1,140 @@
+"""The gate list that every construction emits, and its translation to Qiskit circuits."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, TypeAlias
+
+from qiskit.circuit import CircuitInstruction, ParameterExpression, QuantumCircuit
+from qiskit.circuit.library import get_standard_gate_name_mapping
+
+CORE, FRAME, SCALED = range(3)
+"""The roles of a gate.
+
+The ``FRAME`` gates alone multiply to the identity, so a controlled version leaves them
+uncontrolled. A ``SCALED`` gate is a core gate whose one parameter is a multiple of an oracle's
+angle.
+"""
+
+Op = tuple[str, tuple[int, ...], tuple[float, ...], int]
+"""A standard gate's name, its qubits, its parameters and its role."""
+
+Angle: TypeAlias = float | ParameterExpression
+
+CX_COST = {"cx": 1, "cz": 1, "ch": 1, "cp": 2, "cu": 2, "rccx": 3, "ccx": 6}
+
+
+@dataclass
+class Program:
+    """Gates in order, with a global phase of ``phase + scaled_phase * theta``."""
+
+    ops: list[Op] = field(default_factory=list)
+    phase: float = 0.0
+    scaled_phase: float = 0.0
+
+    def add(
+        self, name: str, *qubits: int, params: tuple[float, ...] = (), role: int = CORE
+    ) -> None:
+        """Append one gate."""
+        self.ops.append((name, qubits, params, role))
+
+    def prepare(self, qubit: int, w0: complex, w1: complex) -> None:
+        """Append a one-qubit gate that takes ``|0>`` to the direction of ``(w0, w1)``."""
+        if not w0:
+            self.add("x", qubit)
+        elif w0 == w1:
+            self.add("h", qubit)
+        elif w1:
+            self.add("u", qubit, params=(*bloch_angles(w0, w1), 0.0))
+        self.phase += cmath.phase(w0 or w1)
+
+    @property
+    def cx(self) -> int:
+        """The number of CX gates once every gate is expanded, before any optimisation."""
+        return count_cx(self.ops)
+
+    def to_circuit(self, num_qubits: int, theta: Angle = 0.0) -> QuantumCircuit:
+        """Return the circuit, with the global phase as gates, which OpenQASM keeps."""
+        ops = (_bound(op, theta) if op[3] == SCALED else op for op in self.ops)
+        circuit = QuantumCircuit(num_qubits)
+        _extend(circuit, circuit.qubits, ops)
+        if (phase := self._global_phase(theta)) is not None:
+            circuit.p(2 * phase, 0)
+            circuit.rz(-2 * phase, 0)
+        return circuit
+
+    def to_controlled_circuit(
+        self, num_controls: int, num_qubits: int, theta: Angle = 0.0
+    ) -> QuantumCircuit:
+        """Return the circuit under ``num_controls`` control qubits, which come first."""
+        circuit = QuantumCircuit(num_controls + num_qubits)
+        controls, targets = circuit.qubits[:num_controls], circuit.qubits[num_controls:]
+        for op in self.ops:
+            if op[3] == FRAME:
+                _extend(circuit, targets, [op])
+            else:
+                name, qubits, params, _ = _bound(op, theta) if op[3] == SCALED else op
+                gate = _gates()[name].base_class(*params).control(num_controls, annotated=False)
+                circuit.append(gate, controls + [targets[q] for q in qubits], copy=False)
+        if (phase := self._global_phase(theta)) is not None:
+            if num_controls == 1:
+                circuit.p(phase, controls[0])
+            else:
+                circuit.mcp(phase, controls[1:], controls[0])
+        return circuit
+
+    def inverse(self) -> Program:
+        """Return the inverse of the same unitary."""
+        return Program(inverted(self.ops), -self.phase, -self.scaled_phase)
+
+    def _global_phase(self, theta: Angle) -> Angle | None:
+        phase = math.remainder(self.phase, math.tau)
+        if self.scaled_phase:
+            return self.scaled_phase * theta + phase
+        return phase if abs(phase) > 1e-14 else None
+
+
+def count_cx(ops: Iterable[Op]) -> int:
+    """Return the number of CX gates in the expansion of ``ops``."""
+    return sum([CX_COST[op[0]] for op in ops if len(op[1]) > 1])
+
+
+def inverted(ops: Sequence[Op]) -> list[Op]:
+    """Return the inverse of a list of gates. Those without parameters are their own inverses."""
+    result = []
+    for op in reversed(ops):
+        name, qubits, params, role = op
+        if params:
+            if len(params) > 1:
+                params = (params[0], params[2], params[1], *params[3:])
+            op = (name, qubits, tuple([-angle for angle in params]), role)
+        result.append(op)
+    return result
+
+
+def bloch_angles(w0: complex, w1: complex) -> tuple[float, float]:
+    """Return ``(theta, phi)`` such that ``U(theta, phi, 0)|0>`` is parallel to ``(w0, w1)``."""
+    theta = 2 * math.atan2(abs(w1), abs(w0))
+    return theta, (cmath.phase(w1) - cmath.phase(w0) if w0 and w1 else 0.0)
+
+
+def _bound(op: Op, theta: Angle) -> Op:
+    name, qubits, (scale,), _ = op
+    return name, qubits, (theta if scale == 1 else scale * theta,), CORE
+
+
+@cache
+def _gates() -> dict[str, Any]:
+    return get_standard_gate_name_mapping()
+
+
+def _extend(circuit: QuantumCircuit, wires: Sequence[Any], ops: Iterable[Op]) -> None:
+    """Append without the checks and Python gate objects that dominate ``QuantumCircuit.cx``."""
+    kinds = {name: gate._standard_gate for name, gate in _gates().items()}
+    make, append, wire = CircuitInstruction.from_standard, circuit._data.append, wires.__getitem__
+    for name, qubits, params, _ in ops:
+        append(make(kinds[name], tuple(map(wire, qubits)), params))

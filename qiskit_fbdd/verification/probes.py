@@ -1,0 +1,116 @@
+"""Inputs for sampled checks, chosen so that together they cross every edge of the diagram."""
+
+from __future__ import annotations
+
+import cmath
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..diagrams.table import NodeTable
+
+_Edge = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A basis state whose amplitude should be ``exp(log_scale)``, or 0 if not ``in_support``.
+
+    It stands for the paths through one edge, so its relative error times ``weight``, the norm of
+    those paths, estimates their share of the distance from the right state.
+    """
+
+    x: int
+    log_scale: complex
+    in_support: bool
+    weight: float
+
+
+def covering_inputs(table: NodeTable, limit: int, rng: random.Random) -> list[int]:
+    """Return inputs of a Boolean diagram that cross every edge, or ``limit`` of the edges."""
+    chance = [0.5] * len(table.var)
+    paths = _covering_paths(table, chance, limit, rng)
+    return [_input(table, path, rng) for path, _ in paths]
+
+
+def random_probes(table: NodeTable, count: int, rng: random.Random) -> list[Probe]:
+    """Return measurement outcomes of a state."""
+    chance = _chances(table)
+    paths = [_descend(table, chance, table.root, rng) for _ in range(count)]
+    return [_probe(table, path, 1.0, rng) for path in paths]
+
+
+def covering_probes(table: NodeTable, limit: int, rng: random.Random) -> list[Probe]:
+    """Return probes for every edge of a state's diagram, or for about ``limit`` of the edges."""
+    probes, beside = [], set[int]()
+    for path, weight in _covering_paths(table, _chances(table), limit, rng):
+        probes.append(probe := _probe(table, path, weight, rng))
+        for u, bit in path:
+            # An edge of weight zero is probed by flipping one bit on the edge beside it.
+            if not (table.w1, table.w0)[bit][u] and u not in beside and len(beside) < limit:
+                beside.add(u)
+                probes.append(Probe(probe.x ^ 1 << table.var[u], probe.log_scale, False, weight))
+    return probes
+
+
+def _chances(table: NodeTable) -> list[float]:
+    return [abs(w1) ** 2 if w0 else 1.0 for w0, w1 in zip(table.w0, table.w1)]
+
+
+def _covering_paths(
+    table: NodeTable, chance: Sequence[float], limit: int, rng: random.Random
+) -> list[tuple[list[_Edge], float]]:
+    """Return paths that cover the possible edges, each with the norm of the edge that it is for."""
+    children = (table.low, table.high)
+    mass = [0.0] * len(table.var)
+    mass[table.root] = 1.0
+    parent: dict[int, _Edge] = {}
+    edge_mass: dict[_Edge, float] = {}
+    for u in reversed(table.inner):
+        if u == table.root or u in parent:
+            for bit, share in enumerate((1 - chance[u], chance[u])):
+                if share > 0:
+                    child, flow = children[bit][u], mass[u] * share
+                    edge_mass[u, bit] = flow
+                    mass[child] += flow
+                    if child not in parent or flow > edge_mass[parent[child]]:
+                        parent[child] = (u, bit)
+    edges = list(edge_mass)
+    rng.shuffle(edges)
+    uncovered = set(edges)
+    paths: list[tuple[list[_Edge], float]] = []
+    for edge in edges:
+        if edge in uncovered and len(paths) < limit:
+            path = [edge]
+            while path[-1][0] != table.root:
+                path.append(parent[path[-1][0]])
+            path += _descend(table, chance, children[edge[1]][edge[0]], rng)
+            weight = edge_mass[edge]
+            # A path covers the edges that it represents fairly: those no heavier than its own.
+            uncovered.difference_update([e for e in path if edge_mass[e] <= weight or not table.w0])
+            paths.append((path, math.sqrt(weight)))
+    return paths
+
+
+def _descend(table: NodeTable, chance: Sequence[float], u: int, rng: random.Random) -> list[_Edge]:
+    path = []
+    while u > 1:
+        bit = int(rng.random() < chance[u])
+        path.append((u, bit))
+        u = table.high[u] if bit else table.low[u]
+    return path
+
+
+def _input(table: NodeTable, path: list[_Edge], rng: random.Random) -> int:
+    x = rng.getrandbits(table.num_vars)
+    for u, bit in path:
+        x ^= (x >> table.var[u] & 1 ^ bit) << table.var[u]
+    return x
+
+
+def _probe(table: NodeTable, path: list[_Edge], weight: float, rng: random.Random) -> Probe:
+    weights = (table.w0, table.w1)
+    skipped = (table.num_vars - len(path)) * math.log(0.5) / 2
+    log_scale = sum((cmath.log(weights[bit][u]) for u, bit in path), complex(skipped))
+    return Probe(_input(table, path, rng), log_scale, True, weight)

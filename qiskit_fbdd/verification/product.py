@@ -1,0 +1,56 @@
+"""An exact simulator for basis inputs that a circuit never entangles.
+
+A token circuit run backwards from ``|x>`` is such a case: each qubit is a classical bit for as
+long as anything reads it. That gives the amplitude of ``x`` in the prepared state at any width.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .steps import Steps, to_bits
+
+_ROUNDING = 1e-12
+
+
+def run(steps: Steps, inputs: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    """Apply a circuit to each of some basis states.
+
+    Returns:
+        The amplitudes ``[qubit, bit, input]``, without the circuit's global phase, and for each
+        input whether it stayed a product state. The amplitudes of the others mean nothing.
+    """
+    bits = to_bits(inputs, steps.num_qubits)
+    state = np.stack([1 - bits, bits], axis=1).astype(complex)
+    valid = np.ones(len(inputs), dtype=bool)
+    for matrix, qubits in steps.fused:
+        if len(qubits) == 1:
+            state[qubits[0]] = matrix @ state[qubits[0]]
+            continue
+        # Most gates are controlled by their first qubit, which is 0 for most inputs.
+        rows: np.ndarray = np.arange(len(inputs))
+        if np.array_equal(matrix[:, ::2], np.eye(len(matrix))[:, ::2]):
+            rows = np.flatnonzero(np.abs(state[qubits[0], 1]) > _ROUNDING)
+            if not len(rows):
+                continue
+        joint = np.ones((1, len(rows)), dtype=complex)
+        for q in qubits:
+            joint = (state[q][:, np.newaxis, rows] * joint).reshape(-1, len(rows))
+        joint = matrix @ joint
+        for q in qubits[:-1]:
+            state[q][:, rows], joint, residue = _split_lowest(joint)
+            valid[rows[residue > _ROUNDING]] = False
+        state[qubits[-1]][:, rows] = joint
+    return state, valid
+
+
+def _split_lowest(joint: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Factor the lowest qubit out of each column; also return how far that is from exact."""
+    blocks = joint.reshape(-1, 2, joint.shape[1])
+    sizes = np.linalg.norm(blocks, axis=1)
+    best, columns = sizes.argmax(axis=0), np.arange(joint.shape[1])
+    own = blocks[best, :, columns].T / sizes[best, columns]
+    rest = (blocks * own.conj()).sum(axis=1)
+    return own, rest, np.abs(blocks - rest[:, np.newaxis] * own).max(axis=(0, 1))

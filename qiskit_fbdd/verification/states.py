@@ -1,0 +1,119 @@
+"""Checks of a state preparation circuit, one for each simulator."""
+
+from __future__ import annotations
+
+import math
+import random
+from functools import cached_property
+
+import numpy as np
+
+from ..diagrams import semantics
+from ..diagrams.table import NodeTable
+from . import aer, product, sparse
+from .outcome import MPS_TOLERANCE, TOLERANCE, Outcome
+from .probes import Probe, covering_probes, random_probes
+from .steps import Inconclusive, Steps, to_bits, to_integers
+
+_RANDOM_PROBES = 64
+
+
+class StateCheck:
+    """Compares the output for ``|0...0>`` with a diagram, and the ancillas on other inputs."""
+
+    def __init__(self, steps: Steps, table: NodeTable, samples: int, seed: int) -> None:
+        self._steps, self._table, self._samples, self._seed = steps, table, samples, seed
+
+    def statevector(self) -> Outcome:
+        """Simulate ``|0...0>``, and one random superposition of all inputs."""
+        got, leak = aer.run_statevector(self._steps)
+        wanted = semantics.dense_amplitudes(self._table)
+        distance = math.hypot(np.linalg.norm(got - wanted), leak)
+        if self._has_ancillas:
+            rng = np.random.default_rng(self._seed)
+            start = np.exp(2j * np.pi * rng.random(len(got))) / math.sqrt(len(got))
+            leak = max(leak, aer.run_statevector(self._steps, start)[1])
+        return Outcome(distance, abs(np.vdot(wanted, got)) ** 2, leak, True)
+
+    def sparse(self) -> Outcome:
+        """Simulate every nonzero amplitude."""
+        steps, table = self._steps, self._table
+        max_terms = max(256, min(1 << 17, 10**8 // (len(steps.gates) + 1)))
+        terms = sparse.run(steps, [0], max_terms)
+        clean = ~terms.bits[steps.num_data :].any(axis=0)
+        leak = float(np.linalg.norm(terms.values[~clean]))
+        got, reached = terms.values[clean], to_integers(terms.bits[:, clean])
+        wanted = np.array([semantics.amplitude(table, x) for x in reached], dtype=complex)
+        # The amplitudes that are missing show in the norm, but only down to its rounding error.
+        missing = max(0.0, 1 - math.fsum(np.abs(wanted) ** 2))
+        if missing < 1e-9:
+            absent = {p.x for p in self._probes if p.in_support} - set(reached)
+            missing = math.fsum(abs(semantics.amplitude(table, x)) ** 2 for x in absent)
+        distance = math.hypot(np.linalg.norm(got - wanted), math.sqrt(missing), leak)
+        if distance < TOLERANCE:
+            leak = max(leak, self._leak_on_other_inputs())
+        return Outcome(distance, abs(np.vdot(wanted, got)) ** 2, leak, True)
+
+    def product(self) -> Outcome:
+        """Get sampled amplitudes by running the circuit backwards from each sample."""
+        steps = self._steps.inverse
+        state, valid = product.run(steps, [probe.x for probe in self._probes])
+        logs = np.log(state[:, 0] + 1e-300).sum(axis=0) + np.log(steps.phase)
+        distance, fidelity = self._compare(logs.conj(), valid)
+        leak = _largest_ancilla(state, valid, steps.num_data)
+        if max(distance, leak) < TOLERANCE:
+            if not valid.all():
+                raise Inconclusive("the circuit entangles basis states")
+            leak = max(leak, self._leak_on_other_inputs())
+        return Outcome(distance, fidelity, leak, False)
+
+    def matrix_product_state(self) -> Outcome:
+        """Read sampled amplitudes off Aer's matrix product state."""
+        steps = self._steps
+        state = aer.run_mps(steps, np.zeros((0, 2)))
+        logs = state.log_amplitudes(to_bits([p.x for p in self._probes], steps.num_qubits))
+        distance, fidelity = self._compare(logs, np.ones(len(logs), dtype=bool))
+        leak = state.leak(steps.num_data)
+        if distance < MPS_TOLERANCE:
+            leak = max(leak, self._leak_on_other_inputs())
+        return Outcome(distance, fidelity, leak, False, MPS_TOLERANCE)
+
+    @property
+    def _has_ancillas(self) -> bool:
+        return self._steps.num_qubits > self._steps.num_data
+
+    @cached_property
+    def _probes(self) -> list[Probe]:
+        rng = random.Random(self._seed)
+        typical = random_probes(self._table, _RANDOM_PROBES, rng)
+        return typical + covering_probes(self._table, self._samples, rng)
+
+    def _compare(self, logs: np.ndarray, valid: np.ndarray) -> tuple[float, float]:
+        """Estimate the distance and the fidelity from the logarithms of the probes' amplitudes."""
+        probes = self._probes
+        differences = logs - [probe.log_scale for probe in probes]
+        ratios = np.exp(np.minimum(differences.real, 50) + 1j * differences.imag)
+        errors = np.abs(ratios - [p.in_support for p in probes]) * [p.weight for p in probes]
+        typical = ratios[:_RANDOM_PROBES][valid[:_RANDOM_PROBES]]
+        overlap = abs(typical.mean()) if len(typical) else 0.0
+        return min(2.0, errors[valid].max(initial=0)), min(1.0, overlap**2)
+
+    def _leak_on_other_inputs(self) -> float:
+        """A unitary keeps the ancillas clean on all inputs exactly when its inverse does."""
+        if not self._has_ancillas:
+            return 0.0
+        steps, rng = self._steps.inverse, random.Random(self._seed)
+        inputs = [rng.getrandbits(steps.num_data) for _ in range(_RANDOM_PROBES)]
+        inputs += [probe.x for probe in self._probes]
+        state, valid = product.run(steps, inputs)
+        leak = _largest_ancilla(state, valid, steps.num_data)
+        for k in np.flatnonzero(~valid)[:4]:
+            if leak < TOLERANCE:
+                terms = sparse.run(steps, [inputs[k]], 1 << 17)
+                dirty = terms.bits[steps.num_data :].any(axis=0)
+                leak = max(leak, float(np.linalg.norm(terms.values[dirty])))
+        return leak
+
+
+def _largest_ancilla(state: np.ndarray, valid: np.ndarray, num_data: int) -> float:
+    return float(np.abs(state[num_data:, 1][:, valid]).max(initial=0))

@@ -1,0 +1,110 @@
+"""A circuit as a flat list of small matrices, which is all that the simulators see."""
+
+from __future__ import annotations
+
+import cmath
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import Gate
+
+Step = tuple[np.ndarray, tuple[int, ...]]
+"""A matrix, and its qubits from the least significant."""
+
+
+class Inconclusive(Exception):
+    """A simulator cannot finish this circuit; the message says why."""
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The gates of a circuit, with ``num_data`` qubits before the ancillas."""
+
+    num_qubits: int
+    num_data: int
+    gates: list[Step]
+    phase: complex
+    names: Counter[str]
+
+    @classmethod
+    def of(cls, circuit: QuantumCircuit, num_data: int) -> Steps:
+        """Expand a circuit down to standard gates."""
+        gates, phase, names = [], 1 + 0j, Counter[str]()
+        for name, matrix, qubits in _expand(circuit, range(circuit.num_qubits), {}):
+            if qubits:
+                gates.append((matrix, qubits))
+                names[name] += 1
+            else:
+                phase *= matrix.item()
+        return cls(circuit.num_qubits, num_data, gates, phase, names)
+
+    @cached_property
+    def inverse(self) -> Steps:
+        """The inverse circuit."""
+        daggers = {id(matrix): matrix.conj().T for matrix, _ in self.gates}
+        gates = [(daggers[id(matrix)], qubits) for matrix, qubits in reversed(self.gates)]
+        return Steps(self.num_qubits, self.num_data, gates, self.phase.conjugate(), self.names)
+
+    def between(self, matrix: np.ndarray, qubit: int) -> Steps:
+        """Return the circuit with a one-qubit gate before it and after it."""
+        gates = [(matrix, (qubit,)), *self.gates, (matrix, (qubit,))]
+        return Steps(self.num_qubits, self.num_data, gates, self.phase, self.names)
+
+    @cached_property
+    def fused(self) -> list[Step]:
+        """The gates, with each run of one-qubit gates merged and put off until it is needed."""
+        result: list[Step] = []
+        waiting: dict[int, np.ndarray] = {}
+        for matrix, qubits in self.gates:
+            if len(qubits) == 1:
+                earlier = waiting.get(qubits[0])
+                waiting[qubits[0]] = matrix if earlier is None else matrix @ earlier
+            else:
+                result += [(waiting.pop(q), (q,)) for q in qubits if q in waiting]
+                result.append((matrix, qubits))
+        return result + [(matrix, (q,)) for q, matrix in waiting.items()]
+
+
+def _expand(
+    circuit: QuantumCircuit, wires: Sequence[int], known: dict[str, np.ndarray]
+) -> Iterator[tuple[str, np.ndarray, tuple[int, ...]]]:
+    yield "global_phase", np.array(cmath.exp(1j * float(circuit.global_phase))), ()
+    wire = dict(zip(circuit.qubits, wires))
+    for instruction in circuit.data:
+        name, qubits = instruction.name, tuple([wire[q] for q in instruction.qubits])
+        if instruction.is_standard_gate():
+            if instruction.params or name not in known:
+                known[name] = instruction.matrix
+            yield name, known[name], qubits
+        elif name != "barrier":
+            operation = instruction.operation
+            definition = operation.definition if isinstance(operation, Gate) else None
+            if definition is None:
+                holder = QuantumCircuit(len(qubits))
+                holder.append(operation, holder.qubits)
+                definition = transpile(
+                    holder,
+                    basis_gates=["cx", "u"],
+                    optimization_level=0,
+                    qubits_initially_zero=False,
+                )
+                if set(definition.count_ops()) - {"cx", "u"}:
+                    raise ValueError(f"the definition holds {name!r}, which is not unitary")
+            yield from _expand(definition, qubits, known)
+
+
+def to_bits(values: Sequence[int], width: int) -> np.ndarray:
+    """Return an array whose entry ``[q, k]`` is bit ``q`` of ``values[k]``."""
+    raw = b"".join(x.to_bytes(width // 8 + 1, "little") for x in values)
+    packed = np.frombuffer(raw, dtype=np.uint8).reshape(len(values), -1)
+    return np.unpackbits(packed, axis=1, count=width, bitorder="little").T.copy()
+
+
+def to_integers(bits: np.ndarray) -> list[int]:
+    """Undo :func:`to_bits`."""
+    packed = np.packbits(bits.T, axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in packed]
