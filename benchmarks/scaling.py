@@ -1,6 +1,6 @@
 """How gates, time and memory grow with the diagram: ``python -m benchmarks.scaling``.
 
-Every figure is a ratio within this run. Times are the best of five.
+Every figure is a ratio within this run. Times are the best of three.
 """
 
 import gc
@@ -14,7 +14,7 @@ from qiskit import QuantumCircuit
 from qiskit_fbdd import FBDD, WFBDD, FBDDPhaseOracle, WFBDDStatePreparation, library
 
 
-def seconds(job, repeats=5):
+def seconds(job, repeats=3):
     times = []
     for _ in range(repeats):
         gc.collect()
@@ -37,7 +37,7 @@ def lattice(size):
 
 
 def free(size):
-    return library.h_function(isqrt(size // 6))
+    return library.h_function(isqrt(size * 2 // 9) + 1)
 
 
 def deep(size, width=20):
@@ -60,14 +60,16 @@ def measure(make, gate_class, size):
     diagram = make(size)
     gate = gate_class(diagram)
     gates = len(gate.definition)
+    batch = round(100_000 / size)
     whole = lambda: gate_class(diagram).definition  # noqa: E731
     return {
         "nodes": diagram.num_nodes,
         "gates": gates,
-        "time": seconds(whole),
+        # Small cases run ten at a time, so that both sizes meet the same noise.
+        "time": seconds(lambda: [whole() for _ in range(batch)]) / batch,
         "memory": peak_bytes(whole),
-        "define": seconds(gate._define),
-        "append": seconds(lambda: append_cx(gates)),
+        "define": seconds(gate._define, 1),
+        "append": seconds(lambda: append_cx(gates), 1),
     }
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from . import node_oracle, node_state, paper
 from .plan import Plan, Task
+from .program import paused_collector
 
 CONSTRUCTIONS = [
     ("paper", paper.plans),
@@ -12,6 +13,7 @@ CONSTRUCTIONS = [
 ]
 
 
+@paused_collector()
 def choose(task: Task, method: str) -> Plan:
     """Return the plan that ``method`` gives."""
     for name, plans in CONSTRUCTIONS:

@@ -7,6 +7,7 @@ relative-phase Toffoli (3 CX) is exact here, and the ancillas come back clean on
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from heapq import heappop, heappush
 
 from ..diagrams.table import NodeTable
@@ -112,7 +113,7 @@ class _Router:
                 fresh = tokens[high] = self._allocate()
                 gates.append(("cx", (x, fresh), (), FRAME))
             if low:
-                gates.append(("x", (x,), (), FRAME))
+                gates.append(_flip(x))
             tokens[low or high] = x
         elif low == high:
             self._pass_on(gates, token, low)
@@ -158,10 +159,14 @@ class _Router:
         return self.next_ancilla - 1
 
 
+@lru_cache(maxsize=4096)
+def _flip(x: int) -> Op:
+    return "x", (x,), (), FRAME
+
+
 def _toffoli(gates: list[Op], token: int, x: int, bit: int, target: int) -> None:
     toffoli = ("rccx", (token, x, target), (), FRAME)
     if bit:
         gates.append(toffoli)
     else:
-        flip = ("x", (x,), (), FRAME)
-        gates += (flip, toffoli, flip)
+        gates += (_flip(x), toffoli, _flip(x))
