@@ -8,32 +8,48 @@ import math
 import sys
 import warnings
 from collections.abc import Sequence
+from decimal import Decimal
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
 from .diagrams.atomic import write_atomically
+from .diagrams.fbdd import FBDD
 from .diagrams.limits import DEFAULT_MAX_NODES
 from .formats.loading import load
+from .progress import stage
 
-_CIRCUIT_SUFFIXES = (".qasm", ".qasm3", ".qpy")
+_FLAG_FOR = {
+    "normalize=True": "--normalize",
+    "project=True": "--project",
+    "output=": "--output",
+    "max_nodes": "--max-nodes",
+}
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"qiskit-fbdd: error: {message} (see --help)\n")
+        _say("error", f"{message} (see --help)")
+        self.exit(2)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status: 1 for a failed check, 2 for bad input."""
     arguments = _parser().parse_args(argv)
     try:
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings(record=True) as caught, stage(f"Reading {arguments.file}"):
             warnings.simplefilter("always", UserWarning)
-            status = arguments.run(arguments)
+            diagram = load(
+                arguments.file,
+                arguments.output,
+                normalize=arguments.normalize,
+                project=arguments.project,
+                max_nodes=arguments.max_nodes,
+            )
+        status = arguments.run(diagram, arguments)
     except OSError as error:
         _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
-    except (ValueError, MemoryError) as error:
+    except (ValueError, RuntimeError, MemoryError) as error:
         _say("error", str(error) or "out of memory")
     except KeyboardInterrupt:
         return 130
@@ -45,46 +61,120 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _say(kind: str, message: object) -> None:
-    print(f"qiskit-fbdd: {kind}:", " ".join(str(message).split()), file=sys.stderr)
+    text = " ".join(str(message).split())
+    for keyword, flag in _FLAG_FOR.items():
+        text = text.replace(keyword, flag)
+    print(f"qiskit-fbdd: {kind}: {text}", file=sys.stderr)
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="qiskit-fbdd", description="Verified circuits from decision diagrams.")
     parser.add_argument("--version", action="version", version=version("qiskit-fbdd"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    prepare = commands.add_parser("prepare", help="prepare the superposition of the solutions")
-    oracle = commands.add_parser("oracle", help="build the function's oracle")
-    for command in (prepare, oracle):
-        command.add_argument("file", metavar="FILE")
-        command.add_argument("--max-nodes", type=int, default=DEFAULT_MAX_NODES, metavar="N")
-        command.add_argument("--method", default="node")
-        command.add_argument("-o", dest="destination", metavar="OUT")
-        command.set_defaults(run=_synthesize, is_oracle=command is oracle)
+
+    def command(name: str, run: Any, summary: str) -> Any:
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.set_defaults(run=run)
+        add = sub.add_argument
+        add("file", metavar="FILE", help="CNF, PLA, DDDMP, .npy, JSON or CSV, gzipped or not")
+        add("--output", metavar="K", help="which of the file's outputs, by index or name")
+        add("--normalize", action="store_true", help="rescale amplitudes to norm 1")
+        add("--project", action="store_true", help="keep only a CNF's projected variables")
+        add("--max-nodes", type=int, default=DEFAULT_MAX_NODES, metavar="N", help="the node limit")
+        return add
+
+    prepare = command("prepare", _prepare, "prepare a state, or all of a function's solutions")
+    oracle = command("oracle", _oracle, "build a function's phase or bit-flip oracle")
+    for add in (prepare, oracle):
+        add("--method", default="node", help="the construction (default: node)")
+        add(
+            "-o",
+            dest="destination",
+            metavar="OUT",
+            type=_circuit_file,
+            help="write a .qasm (OpenQASM 3) or .qpy file",
+        )
+    oracle("--theta", type=float, help="the phase in radians (default: pi)")
+    oracle("--bit-flip", action="store_true", help="flip a target qubit instead of the phase")
+    command("info", _info, "describe a file's diagram")
+    draw = command("draw", _draw, "draw a file's diagram")
+    draw(
+        "-o",
+        dest="destination",
+        metavar="OUT",
+        help="write .svg, .png, .pdf or .dot (default: print DOT)",
+    )
     return parser
 
 
-def _synthesize(arguments: Any) -> int:
+def _circuit_file(name: str) -> str:
+    if Path(name).suffix.lower() not in (".qasm", ".qasm3", ".qpy"):
+        raise argparse.ArgumentTypeError(f"{name} must end in .qasm or .qpy")
+    return name
+
+
+def _info(diagram: Any, _: Any = None) -> int:
+    is_function = isinstance(diagram, FBDD)
+    order = "ordered" if diagram.is_ordered else "free"
+    print(f"diagram: {order} {'function' if is_function else 'state'}")
+    print(f"variables: {diagram.num_vars}\nnodes: {diagram.num_nodes}")
+    if is_function:
+        print(f"solutions: {Decimal(diagram.count())}")  # str() refuses integers this long.
+    return 0
+
+
+def _draw(diagram: Any, arguments: Any) -> int:
+    if arguments.destination is None:
+        print(diagram.to_dot(), end="")
+    else:
+        with stage("Drawing"):
+            diagram.draw(arguments.destination)
+    return 0
+
+
+def _prepare(diagram: Any, arguments: Any) -> int:
+    with stage("Planning"):
+        from .gates.state_preparation import WFBDDStatePreparation
+
+        gate = WFBDDStatePreparation(diagram, method=arguments.method)
+    return _report(diagram, gate, arguments.destination)
+
+
+def _oracle(diagram: Any, arguments: Any) -> int:
+    if not isinstance(diagram, FBDD):
+        raise ValueError(f"{arguments.file} holds a state, but an oracle needs a Boolean function")
+    if arguments.bit_flip and arguments.theta is not None:
+        raise ValueError("--theta does not apply to --bit-flip")
+    with stage("Planning"):
+        from .gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
+
+        if arguments.bit_flip:
+            gate: Any = FBDDBitFlipOracle(diagram, method=arguments.method)
+        else:
+            theta = math.pi if arguments.theta is None else arguments.theta
+            gate = FBDDPhaseOracle(diagram, theta, method=arguments.method)
+    return _report(diagram, gate, arguments.destination)
+
+
+def _report(diagram: Any, gate: Any, destination: str | None) -> int:
+    """Verify the gate, write it if it passes, and print its figures."""
     from qiskit import qasm3, qpy, transpile
 
-    from . import FBDDPhaseOracle, WFBDDStatePreparation, verify
+    from .verification.harness import verify
 
-    destination = arguments.destination
-    if destination and Path(destination).suffix not in _CIRCUIT_SUFFIXES:
-        raise ValueError(f"{destination}: the name must end in .qasm or .qpy")
-    diagram = load(arguments.file, max_nodes=arguments.max_nodes)
-    if arguments.is_oracle:
-        gate: Any = FBDDPhaseOracle(diagram, math.pi, method=arguments.method)
-    else:
-        gate = WFBDDStatePreparation(diagram, method=arguments.method)
-    lowered = transpile(gate.definition, basis_gates=["cx", "u"], optimization_level=1)
-    report = verify(gate)
-    print(f"solutions: {diagram.count()}\nnodes: {diagram.num_nodes}\nqubits: {gate.num_qubits}")
-    print(f"CX: {report.num_cx}\ndepth: {lowered.depth()}\nverification: {report}")
+    with stage("Building the circuit"):
+        depth = transpile(gate.definition, basis_gates=["cx", "u"], optimization_level=1).depth()
+    with stage("Verifying"):
+        report = verify(gate)
     if destination and report.passed:
-        content = io.BytesIO()
-        if destination.endswith(".qpy"):
-            qpy.dump(gate.to_circuit(), content)
-        else:
-            content.write(qasm3.dumps(gate.to_circuit()).encode())
-        write_atomically(destination, content.getvalue())
+        with stage(f"Writing {destination}"):
+            content = io.BytesIO()
+            if destination.lower().endswith(".qpy"):
+                qpy.dump(gate.to_circuit(), content)
+            else:
+                content.write(qasm3.dumps(gate.to_circuit()).encode())
+            write_atomically(destination, content.getvalue())
+    _info(diagram)
+    print(f"method: {gate.method}\nqubits: {gate.num_qubits} ({gate.num_ancillas} ancillas)")
+    print(f"CX: {report.num_cx}\ndepth: {depth}\nverification: {report}")
     return int(not report.passed)

@@ -2,12 +2,21 @@
 
 from __future__ import annotations
 
+import gzip
+import io
 from collections.abc import Sequence
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import rustworkx as rx
 
+from . import document, drawing
+from .atomic import PathLike, write_atomically
+from .bits import as_index
 from .table import NodeTable
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 
 class Diagram:
@@ -24,6 +33,11 @@ class Diagram:
         self._table = table
         self._graph = table.to_graph()
         self._var_names = None if var_names is None else tuple(var_names)
+        if (names := self._var_names) is not None and not (
+            all(isinstance(name, str) for name in names)
+            and len(set(names)) == len(names) == table.num_vars
+        ):
+            raise ValueError(f"the names must be {table.num_vars} different strings")
 
     @property
     def num_vars(self) -> int:
@@ -51,6 +65,57 @@ class Diagram:
     def is_ordered(self) -> bool:
         """Whether all paths test the variables in one common order (Definition 3)."""
         return self._table.var_order is not None
+
+    @property
+    def var_names(self) -> tuple[str, ...]:
+        """The name of each variable: from the expression or file, or else ``x0``, ``x1``, ..."""
+        return self._var_names or tuple(f"x{var}" for var in range(self.num_vars))
+
+    def decode(self, x: int | str) -> dict[str, bool]:
+        """Return the value of each variable, by name, in an integer or a measured bitstring."""
+        index = as_index(x, self.num_vars)
+        return {name: bool(index >> var & 1) for var, name in enumerate(self.var_names)}
+
+    def save(self, path: PathLike) -> None:
+        """Write the diagram, atomically and without loss, as JSON that :func:`load` reads.
+
+        A name that ends in ``.gz`` gives a gzipped file.
+        """
+        content = document.dumps(self._table, self._var_names).encode()
+        zipped = Path(path).suffix == ".gz"
+        write_atomically(path, gzip.compress(content, mtime=0) if zipped else content)
+
+    def to_dot(self) -> str:
+        """Return the picture as DOT text, which needs no Graphviz."""
+        return drawing.to_dot(self.graph, self.var_names)
+
+    def draw(self, filename: PathLike | None = None) -> Image | None:
+        """Return a picture: dotted 0-edges, solid 1-edges, boxed terminals, nonzero weights.
+
+        Args:
+            filename: A ``.svg``, ``.png``, ``.pdf`` or ``.dot`` file to write instead.
+
+        Raises:
+            RuntimeError: Graphviz is needed but not installed.
+            LimitError: The diagram has more than 2,000 nodes.
+        """
+        if filename is None:
+            from PIL.Image import open as open_image
+
+            return open_image(io.BytesIO(self._render("png")))
+        write_atomically(filename, self._render(Path(filename).suffix.lower().lstrip(".")))
+        return None
+
+    def _render(self, kind: str) -> bytes:
+        dot = self.to_dot()
+        return dot.encode() if kind in ("dot", "gv") else drawing.render(dot, self.num_nodes, kind)
+
+    def _repr_svg_(self) -> str | None:
+        """Jupyter shows a small diagram as a picture, and any other as text."""
+        try:
+            return self._render("svg").decode() if self.num_nodes <= 200 else None
+        except RuntimeError:
+            return None
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Diagram):

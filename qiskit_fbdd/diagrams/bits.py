@@ -8,13 +8,13 @@ from typing import Any
 from .limits import MAX_VARS, LimitError
 
 
-def as_integer(value: Any, what: str, minimum: int = 0) -> int:
+def as_integer(value: Any, what: str, minimum: int | None = 0) -> int:
     """Return ``value`` as a Python integer of at least ``minimum``, or name it in an error."""
     try:
         number = operator.index(value)
     except TypeError:
         raise TypeError(f"{what} must be an integer, not {value!r}") from None
-    if number < minimum:
+    if minimum is not None and number < minimum:
         raise ValueError(f"{what} must be at least {minimum}, not {number}")
     return number
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +14,42 @@ from .table import NodeTable
 
 def reduce(table: NodeTable) -> NodeTable:
     """Apply redundant node deletion and equivalent node sharing (Definition 1) exhaustively."""
+    return restrict(table, {})
+
+
+def restrict(table: NodeTable, values: Mapping[int, int]) -> NodeTable:
+    """Return the reduced diagram of the function with some variables fixed."""
     builder = Builder(table.num_vars, len(table.var))
-    return builder.table(table.fold(0, 1, lambda u, lo, hi: builder.node(table.var[u], lo, hi)))
+
+    def join(u: int, low: int, high: int) -> int:
+        x = table.var[u]
+        return (high if values[x] else low) if x in values else builder.node(x, low, high)
+
+    return builder.table(table.fold(0, 1, join))
+
+
+def negate(table: NodeTable) -> NodeTable:
+    """Return the diagram with its terminals exchanged."""
+    low, high = ((0, 1, *(c ^ (c < 2) for c in side[2:])) for side in (table.low, table.high))
+    return replace(table, low=low, high=high, root=table.root ^ (table.root < 2))
+
+
+def solutions(table: NodeTable) -> Iterator[int]:
+    """Yield the accepted inputs, each after a number of steps linear in the variables."""
+    accepts = table.accepting()
+    stack = [(table.root, 0, (1 << table.num_vars) - 1)] if accepts[table.root] else []
+    while stack:
+        u, ones, free = stack.pop()
+        if u == 1:
+            yield ones
+            chosen = 0
+            while chosen := (chosen - free) & free:
+                yield ones | chosen
+        else:
+            bit = 1 << table.var[u]
+            for child, value in ((table.high[u], bit), (table.low[u], 0)):
+                if accepts[child]:
+                    stack.append((child, ones | value, free ^ bit))
 
 
 def count(table: NodeTable) -> int:
@@ -39,7 +73,6 @@ def truth_table(table: NodeTable) -> np.ndarray:
     return dense_values(table, np.array(True), lambda _, low, high: (low, high))
 
 
-def renumber(table: NodeTable, variables: Sequence[int]) -> NodeTable:
-    """Return the diagram over ``variables`` alone, which must include all that it tests."""
-    number = {var: k for k, var in enumerate(variables)} | {-1: -1}
-    return replace(table, num_vars=len(variables), var=tuple([number[x] for x in table.var]))
+def renumber(table: NodeTable, number: Mapping[int, int], num_vars: int) -> NodeTable:
+    """Return the diagram with each variable ``x`` that it tests renamed ``number[x]``."""
+    return replace(table, num_vars=num_vars, var=(-1, -1, *[number[x] for x in table.var[2:]]))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple
 
 from .limits import MAX_NODES, LimitError
 from .table import NodeTable, make_table
@@ -54,6 +55,29 @@ class Builder(_Rows):
         if row is None:
             row = self._unique[key] = self._add(var, low, high)
         return row
+
+    def insert(self, table: NodeTable) -> int:
+        """Copy a diagram in, and return its root."""
+        return table.fold(0, 1, lambda u, low, high: self.node(table.var[u], low, high))
+
+    def expand(self, top: Hashable, rows: dict[Any, int], split: Callable[[Any], Any]) -> int:
+        """Return the node for a key, by a memoised descent that needs no recursion.
+
+        ``rows`` holds the keys whose nodes are known. For another, ``split`` returns either its
+        node or ``(var, low key, high key)``.
+        """
+        stack: list[tuple[Any, Any]] = [(top, None)]
+        while stack:
+            key, parts = stack.pop()
+            if parts is not None:
+                rows[key] = self.node(parts[0], rows[parts[1]], rows[parts[2]])
+            elif key not in rows:
+                parts = split(key)
+                if isinstance(parts, int):
+                    rows[key] = parts
+                else:
+                    stack += [(key, parts), (parts[2], None), (parts[1], None)]
+        return rows[top]
 
     def table(self, root: int) -> NodeTable:
         """Return the diagram below ``root``."""

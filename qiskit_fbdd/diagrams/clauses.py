@@ -40,11 +40,12 @@ def from_clauses(
 
 
 def from_cubes(
-    cubes: Sequence[Sequence[tuple[int, bool]]], num_vars: int, max_nodes: int
+    cubes: Sequence[Sequence[tuple[int, bool]]], num_vars: int, max_nodes: int, exclusive: bool
 ) -> NodeTable:
-    """Return the diagram of a union of cubes, each a list of ``(variable, bit)``."""
+    """Return the diagram of the OR, or the XOR, of cubes, each a list of ``(variable, bit)``."""
     used = sorted({var for cube in cubes for var, _ in cube})
-    return build(num_vars, used, max_nodes, lambda e: e.combine(operator.or_, map(e.cube, cubes)))
+    join = operator.xor if exclusive else operator.or_
+    return build(num_vars, used, max_nodes, lambda e: e.combine(join, map(e.cube, cubes)))
 
 
 def _literals(clause: Iterable[int], number: int) -> set[int]:

@@ -74,8 +74,7 @@ class Engine:
     def table(self, function: Function, num_vars: int) -> NodeTable:
         """Return the diagram of a function."""
         builder = Builder(num_vars, self._max_nodes)
-        root = copy_nodes(
-            builder,
+        root = builder.expand(
             function,
             {self.false: 0, self.true: 1},
             lambda f: (self._order[f.node_var()], *f.cofactors()[::-1]),
@@ -108,18 +107,3 @@ def build(
         finally:
             threading.stack_size(previous)
         return result.result()
-
-
-def copy_nodes(
-    builder: Builder, root: Any, rows: dict[Any, int], split: Callable[[Any], tuple[int, Any, Any]]
-) -> int:
-    """Copy a foreign diagram, given its terminals' rows and each node's ``(var, low, high)``."""
-    stack: list[tuple[Any, Any]] = [(root, None)]
-    while stack:
-        node, parts = stack.pop()
-        if parts is not None:
-            rows[node] = builder.node(parts[0], rows[parts[1]], rows[parts[2]])
-        elif node not in rows:
-            var, low, high = split(node)
-            stack += [(node, (var, low, high)), (high, None), (low, None)]
-    return rows[root]

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+import operator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from . import boolean
+import rustworkx as rx
+
+from . import automata, boolean, expression, foreign, operations
 from .base import Diagram
 from .bits import as_index
+from .clauses import from_clauses
+from .limits import DEFAULT_MAX_NODES
 from .validation import read_nodes
 
 
@@ -16,6 +22,12 @@ class FBDD(Diagram):
 
     Each path tests a variable at most once, and different paths may use different orders.
     Build one with a ``from_`` class method or with :func:`load`.
+
+    ``&``, ``|``, ``^`` and ``~`` combine functions. Variables are matched by name if both
+    diagrams have names, with the right one's new names added last, and otherwise by number.
+    Diagrams with a common order give an ordered result, of at most the product of their sizes.
+    Without one, the result is a free diagram that branches as the larger operand does. It can be
+    exponentially large, and :class:`LimitError` is raised at 2,000,000 nodes.
     """
 
     @classmethod
@@ -33,6 +45,95 @@ class FBDD(Diagram):
         """
         return cls(read_nodes(num_vars, nodes, root, weighted=False)[0])
 
+    @classmethod
+    def from_expression(
+        cls,
+        text: str,
+        var_order: Sequence[str] | None = None,
+        *,
+        max_nodes: int = DEFAULT_MAX_NODES,
+    ) -> FBDD:
+        """Build the diagram of an expression, such as ``"(a | x[3]) & ~b"``.
+
+        Args:
+            text: Names, ``name[index]``, the constants ``0``, ``1``, ``False`` and ``True``,
+                parentheses, and from the tightest: ``~``, ``&``, ``^``, ``|``, ``not``, ``and``,
+                ``or``. It is parsed, never executed.
+            var_order: The name of each qubit, used or not. By default, the names in order of
+                first appearance, as in Qiskit's ``PhaseOracleGate``.
+            max_nodes: The most nodes to hold at once.
+
+        Raises:
+            ValueError: The syntax is wrong, at the column that the message gives.
+            LimitError: More than ``max_nodes`` nodes are needed.
+        """
+        return cls(*expression.from_text(text, var_order, max_nodes))
+
+    @classmethod
+    def from_cnf(
+        cls,
+        clauses: Iterable[Iterable[int]],
+        num_vars: int | None = None,
+        *,
+        max_nodes: int = DEFAULT_MAX_NODES,
+    ) -> FBDD:
+        """Build the diagram of a formula in conjunctive normal form.
+
+        Args:
+            clauses: Lists of literals as in DIMACS: ``k`` is qubit ``k - 1``, ``-k`` its negation.
+            num_vars: By default, the largest variable that occurs.
+            max_nodes: The most nodes to hold at once.
+
+        Raises:
+            ValueError: A literal is 0 or exceeds ``num_vars``.
+            LimitError: More than ``max_nodes`` nodes are needed.
+        """
+        return cls(from_clauses(clauses, num_vars, max_nodes))
+
+    @classmethod
+    def from_automaton(
+        cls,
+        num_vars: int,
+        start: Hashable,
+        step: automata.Step,
+        accept: automata.Accept,
+        *,
+        order: Sequence[int] | None = None,
+        max_nodes: int = DEFAULT_MAX_NODES,
+    ) -> FBDD:
+        """Build the diagram of an automaton that reads each variable once.
+
+        Args:
+            num_vars: The number of variables.
+            start: The first state.
+            step: ``step(state, var, bit)`` gives the next hashable state, or ``None`` to reject.
+            accept: ``accept(state)`` says whether a last state accepts; or a set of those that do.
+            order: The order in which variables are read; by default from 0 up.
+            max_nodes: The most states, summed over the variables.
+
+        Raises:
+            LimitError: There are more than ``max_nodes`` states.
+        """
+        return cls(automata.unweighted(num_vars, start, step, accept, order, max_nodes))
+
+    @classmethod
+    def from_oxidd(cls, function: Any) -> FBDD:
+        """Convert an OxiDD BDD or BCDD function. Its manager's variable ``i`` is qubit ``i``."""
+        return cls(*foreign.from_oxidd(function))
+
+    @classmethod
+    def from_dd(cls, function: Any, var_order: Sequence[str] | None = None) -> FBDD:
+        """Convert a function of ``dd.autoref`` or ``dd.cudd``.
+
+        ``var_order`` names the qubits; by default they are the variables as they were declared.
+        """
+        return cls(*foreign.from_dd(function, var_order))
+
+    @classmethod
+    def from_graph(cls, graph: rx.PyDiGraph, num_vars: int | None = None) -> FBDD:
+        """Convert a rustworkx graph in the form of :attr:`graph`, with any node indices."""
+        return cls.from_nodes(*foreign.graph_nodes(graph, num_vars, weighted=False))
+
     def evaluate(self, x: int | str) -> bool:
         """Return the function's value on an integer or a bitstring."""
         return bool(self._table.terminal(as_index(x, self.num_vars)))
@@ -44,3 +145,45 @@ class FBDD(Diagram):
     def reduced(self) -> FBDD:
         """Return the diagram with both contraction rules applied exhaustively (Definition 1)."""
         return FBDD(boolean.reduce(self._table), self._var_names)
+
+    def solutions(self) -> Iterator[int]:
+        """Yield each solution once, as an integer, in the order of the diagram's paths."""
+        return boolean.solutions(self._table)
+
+    def restrict(self, values: Mapping[Any, int]) -> FBDD:
+        """Return the function with variables, given by number or name, fixed to 0 or 1.
+
+        The fixed variables keep their qubits, and the result does not depend on them.
+        """
+        number = {key: x for x, name in enumerate(self.var_names) for key in (x, name)}
+        for key, bit in values.items():
+            if key not in number:
+                raise ValueError(f"{key!r} is not one of the {self.num_vars} variables")
+            if bit not in (0, 1):
+                raise ValueError(f"variable {key!r} can be fixed to 0 or 1, not {bit!r}")
+        fixed = {number[key]: bit for key, bit in values.items()}
+        return FBDD(boolean.restrict(self._table, fixed), self._var_names)
+
+    def __invert__(self) -> FBDD:
+        return FBDD(boolean.negate(self._table), self._var_names)
+
+    def __and__(self, other: FBDD) -> FBDD:
+        return self._combine(operator.and_, other) if isinstance(other, FBDD) else NotImplemented
+
+    def __or__(self, other: FBDD) -> FBDD:
+        return self._combine(operator.or_, other) if isinstance(other, FBDD) else NotImplemented
+
+    def __xor__(self, other: FBDD) -> FBDD:
+        return self._combine(operator.xor, other) if isinstance(other, FBDD) else NotImplemented
+
+    def _combine(self, operation: Callable[[Any, Any], Any], other: FBDD) -> FBDD:
+        names = self._var_names or other._var_names
+        n, right = max(self.num_vars, other.num_vars), other._table
+        if self._var_names and other._var_names:
+            names = tuple(dict.fromkeys(self._var_names + other._var_names))
+            n, index = len(names), {name: x for x, name in enumerate(names)}
+            right = boolean.renumber(
+                right, dict(enumerate(map(index.__getitem__, other.var_names))), n
+            )
+        tables = (replace(table, num_vars=n) for table in (self._table, right))
+        return FBDD(operations.apply(operation, *tables), names if len(names or ()) == n else None)

@@ -12,6 +12,12 @@ DEFAULT_MAX_NODES = 2_000_000
 MAX_DENSE_VARS = 30
 """Variables in a function that returns a dense array."""
 
+MAX_NESTING = 100_000
+"""Parentheses open at once in an expression."""
+
+MAX_DRAWN_NODES = 2_000
+"""Nodes in a rendered picture."""
+
 
 class LimitError(ValueError):
     """The input needs more variables, nodes, gates or bytes than a stated limit allows."""

@@ -37,17 +37,7 @@ class NodeTable:
     @cached_property
     def var_order(self) -> tuple[int, ...] | None:
         """An order of all variables, root first, that every path follows, if there is one."""
-        var = self.var
-        precedes = {(var[u], var[c]) for side in (self.low, self.high) for u, c in enumerate(side)}
-        edges = sorted(pair for pair in precedes if pair[1] >= 0)
-        if all(a < b for a, b in edges):
-            return tuple(range(self.num_vars))
-        if all(a > b for a, b in edges):
-            return tuple(reversed(range(self.num_vars)))
-        graph: rx.PyDiGraph = rx.PyDiGraph()
-        graph.add_nodes_from(range(self.num_vars))
-        graph.add_edges_from_no_data(edges)
-        return tuple(rx.topological_sort(graph)) if rx.is_directed_acyclic_graph(graph) else None
+        return common_order(self)
 
     def to_graph(self) -> rx.PyDiGraph:
         """Return the multigraph that :attr:`.FBDD.graph` describes."""
@@ -99,6 +89,26 @@ class NodeTable:
         for u in self.inner:
             accepts.append(accepts[self.low[u]] or accepts[self.high[u]])
         return accepts
+
+
+def common_order(*tables: NodeTable) -> tuple[int, ...] | None:
+    """Return an order of the variables that all paths of all the tables follow, if any."""
+    precedes = {
+        (table.var[u], table.var[child])
+        for table in tables
+        for side in (table.low, table.high)
+        for u, child in enumerate(side)
+        if child > 1
+    }
+    variables = range(tables[0].num_vars)
+    if all(a < b for a, b in precedes):
+        return tuple(variables)
+    if all(a > b for a, b in precedes):
+        return tuple(reversed(variables))
+    graph: rx.PyDiGraph = rx.PyDiGraph()
+    graph.add_nodes_from(variables)
+    graph.add_edges_from_no_data(sorted(precedes))
+    return tuple(rx.topological_sort(graph)) if rx.is_directed_acyclic_graph(graph) else None
 
 
 def post_order(low: Sequence[int], high: Sequence[int], root: int) -> list[int]:

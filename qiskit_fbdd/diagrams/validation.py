@@ -7,6 +7,7 @@ import numbers
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import rustworkx as rx
 
 from .bits import as_integer, as_num_vars
@@ -51,15 +52,31 @@ def read_nodes(
 
 def as_weight(value: Any, what: str) -> complex:
     """Return ``value`` as a finite complex number, or name it in an error."""
-    if not isinstance(value, numbers.Number):
+    if not isinstance(value, numbers.Number | np.bool_):
         raise TypeError(f"{what} must be a number, not {value!r}")
     try:
-        weight = complex(value)  # type: ignore[call-overload]
+        weight = complex(value)  # type: ignore[arg-type]
     except OverflowError:
         raise ValueError(f"{what} is too large for a float") from None
     if not cmath.isfinite(weight):
         raise ValueError(f"{what} must be finite, not {value!r}")
     return weight
+
+
+def as_weight_pairs(weights: Sequence[Any], num_vars: int) -> list[tuple[complex, complex]]:
+    """Return each variable's weights for 0 and 1, given as that pair or as the weight for 1."""
+    if isinstance(weights, Mapping) or len(weights) != num_vars:
+        raise ValueError(
+            f"weights must be a sequence with an entry for each of {num_vars} variables"
+        )
+    pairs = []
+    for var, weight in enumerate(weights):
+        pair = weight if np.ndim(weight) else (1, weight)
+        if len(pair) != 2:
+            raise ValueError(f"variable {var} must have one weight or two, not {len(pair)}")
+        w0, w1 = (as_weight(w, f"a weight of variable {var}") for w in pair)
+        pairs.append((w0, w1))
+    return pairs
 
 
 def _check_acyclic(low: list[int], high: list[int], names: list[Hashable]) -> None:

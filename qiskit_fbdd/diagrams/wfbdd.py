@@ -7,13 +7,15 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import rustworkx as rx
 
-from . import amplitudes, semantics, weights
+from . import amplitudes, automata, foreign, semantics, weighting
 from .base import Diagram
 from .bits import as_index, as_integer
 from .fbdd import FBDD
+from .limits import DEFAULT_MAX_NODES
 from .table import NodeTable
-from .validation import check_admissible, read_nodes
+from .validation import as_weight_pairs, check_admissible, read_nodes
 
 
 class WFBDD(Diagram):
@@ -57,7 +59,7 @@ class WFBDD(Diagram):
             ValueError: The diagram is not free, or every path value is zero.
         """
         table, _ = read_nodes(num_vars, nodes, root, weighted=True)
-        return cls(weights.proportional_to_path_values(table))
+        return cls(weighting.proportional_to_path_values(table))
 
     @classmethod
     def uniform(cls, fbdd: FBDD) -> WFBDD:
@@ -68,7 +70,7 @@ class WFBDD(Diagram):
         """
         if not isinstance(fbdd, FBDD):
             raise TypeError(f"uniform() takes an FBDD, not {type(fbdd).__name__}")
-        return cls(weights.uniform_weight_distribution(fbdd._table), fbdd._var_names)
+        return cls(weighting.uniform_weight_distribution(fbdd._table), fbdd._var_names)
 
     @classmethod
     def from_statevector(
@@ -113,9 +115,50 @@ class WFBDD(Diagram):
         """
         return cls(amplitudes.from_mapping(mapping, num_qubits, normalize, tolerance))
 
+    @classmethod
+    def from_product_weights(cls, constraint: FBDD, weights: Sequence[Any]) -> WFBDD:
+        """Build the state whose amplitude on each solution is a product over the variables.
+
+        Args:
+            constraint: The function whose solutions are the support.
+            weights: For each variable, the factor that it contributes when it is 1, or a pair
+                with its factors for 0 and for 1. A Gibbs state has ``exp(-beta * cost / 2)``,
+                and a warm start has ``(sqrt(1 - p), sqrt(p))``. The result is normalised.
+
+        Raises:
+            ValueError: The number of weights is wrong, or every amplitude is zero.
+        """
+        if not isinstance(constraint, FBDD):
+            raise TypeError(f"the constraint must be an FBDD, not {type(constraint).__name__}")
+        pairs = as_weight_pairs(weights, constraint.num_vars)
+        return cls(weighting.product_weighted(constraint._table, pairs), constraint._var_names)
+
+    @classmethod
+    def from_automaton(
+        cls,
+        num_vars: int,
+        start: Hashable,
+        step: automata.Step,
+        accept: automata.Accept,
+        *,
+        order: Sequence[int] | None = None,
+        max_nodes: int = DEFAULT_MAX_NODES,
+    ) -> WFBDD:
+        """Build the state whose amplitudes are proportional to an automaton's path weights.
+
+        As :meth:`FBDD.from_automaton`, but ``step`` gives ``(state, weight)`` or ``None``, and
+        ``accept`` may give a last weight in place of ``True``.
+        """
+        return cls(automata.weighted(num_vars, start, step, accept, order, max_nodes))
+
+    @classmethod
+    def from_graph(cls, graph: rx.PyDiGraph, num_vars: int | None = None) -> WFBDD:
+        """Convert a rustworkx graph in the form of :attr:`graph`, with any node indices."""
+        return cls.from_nodes(*foreign.graph_nodes(graph, num_vars, weighted=True))
+
     @cached_property
     def _normalized(self) -> NodeTable:
-        return weights.locally_normalized(self._table)
+        return weighting.locally_normalized(self._table)
 
     def amplitude(self, x: int | str) -> complex:
         """Return the state's amplitude on an integer or a bitstring (Definition 6)."""
@@ -136,7 +179,7 @@ class WFBDD(Diagram):
 
     def path_value_state(self) -> WFBDD:
         """Return the diagram whose state is proportional to this one's path values."""
-        return WFBDD(weights.proportional_to_path_values(self._table), self._var_names)
+        return WFBDD(weighting.proportional_to_path_values(self._table), self._var_names)
 
 
 def state_table(state: WFBDD) -> NodeTable:

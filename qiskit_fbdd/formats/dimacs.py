@@ -34,13 +34,14 @@ def read(source: Source, options: Options) -> FBDD:
             )
     if formula.weight_line:
         source.warn(
-            formula.weight_line, "literal weights are ignored: all solutions count the same"
+            formula.weight_line,
+            "literal weights are ignored: WFBDD.from_product_weights applies such weights",
         )
     if formula.projection_line and options.project:
         kept = sorted(var - 1 for var in formula.shown)
         hidden = set(range(formula.num_vars)).difference(kept)
         table = from_clauses(formula.clauses, formula.num_vars, options.max_nodes, hidden)
-        return FBDD(renumber(table, kept), [f"x{var}" for var in kept])
+        return FBDD(renumber(table, {var: k for k, var in enumerate(kept)}, len(kept)))
     if formula.projection_line:
         source.warn(
             formula.projection_line,

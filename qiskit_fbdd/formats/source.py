@@ -10,6 +10,7 @@ import re
 import warnings
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import IO
@@ -110,6 +111,31 @@ class Source:
                 line, f"{number:,} variables are over the limit of {MAX_VARS:,}", LimitError
             )
         return number
+
+    def choose_output(self, options: Options, count: int, names: list[str] | None) -> int:
+        """Return the index of the output that the caller asked for."""
+        output = options.output
+        if output is None and count == 1:
+            return 0
+        if names and output in names:
+            return names.index(str(output))
+        if str(output).isdecimal() and int(str(output)) < count:
+            return int(str(output))
+        listed = [f"{k} ({names[k]})" if names else str(k) for k in range(min(count, 100))]
+        cause = f"the file has {count} outputs" if output is None else f"no output {output!r}"
+        advice = f": pass output= with one of {', '.join(listed)}{', ...' * (count > 100)}"
+        raise self.error(None, cause + advice * bool(count))
+
+    @contextmanager
+    def naming_errors(self) -> Iterator[None]:
+        """Put the file's name before an error in its content that does not have it."""
+        try:
+            yield
+        except (ValueError, TypeError) as error:
+            if str(error).startswith((f"{self.name}:", f"{self.name}, line")):
+                raise
+            kind = LimitError if isinstance(error, LimitError) else ValueError
+            raise self.error(None, str(error), kind) from None
 
     def _where(self, line: int | None) -> str:
         return self.name if line is None else f"{self.name}, line {line}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+from collections.abc import Sequence
 from typing import Any
 
 from qiskit.circuit import Operation, ParameterExpression, QuantumCircuit
@@ -11,6 +12,7 @@ from qiskit.circuit import Operation, ParameterExpression, QuantumCircuit
 from ..diagrams.base import table_of
 from ..diagrams.boolean import with_control
 from ..diagrams.fbdd import FBDD
+from ..diagrams.foreign import is_dd, is_oxidd
 from ..synthesis.plan import Kind, Task
 from ..synthesis.planner import choose
 from ..synthesis.program import Angle, Program
@@ -34,13 +36,14 @@ class FBDDPhaseOracle(DiagramGate):
 
     def __init__(
         self,
-        function: FBDD,
+        function: FBDD | str,
         theta: Angle = math.pi,
         *,
+        var_order: Sequence[str] | None = None,
         method: str = "node",
         label: str | None = None,
     ) -> None:
-        diagram = as_function(function)
+        diagram = as_function(function, var_order)
         theta = self.validate_parameter(theta)
         self._kind = _kind_for(theta)
         plan = choose(Task(self._kind, table_of(diagram)), method)
@@ -102,8 +105,15 @@ class FBDDBitFlipOracle(DiagramGate):
         ValueError: The method is unknown.
     """
 
-    def __init__(self, function: FBDD, *, method: str = "node", label: str | None = None) -> None:
-        diagram = as_function(function)
+    def __init__(
+        self,
+        function: FBDD | str,
+        var_order: Sequence[str] | None = None,
+        *,
+        method: str = "node",
+        label: str | None = None,
+    ) -> None:
+        diagram = as_function(function, var_order)
         plan = choose(Task(Kind.FLIP, table_of(diagram)), method)
         super().__init__("fbdd_bit_flip_oracle", diagram.num_vars + 1, diagram, plan, [], label)
 
@@ -126,10 +136,18 @@ class FBDDBitFlipOracle(DiagramGate):
         return circuit.to_gate()
 
 
-def as_function(function: Any) -> FBDD:
+def as_function(function: Any, var_order: Sequence[str] | None = None) -> FBDD:
     """Return the diagram of anything that the oracles take."""
+    if isinstance(function, str):
+        return FBDD.from_expression(function, var_order)
+    if var_order is not None:
+        raise ValueError("var_order applies only to an expression")
+    if is_oxidd(function):
+        return FBDD.from_oxidd(function)
+    if is_dd(function):
+        return FBDD.from_dd(function)
     if not isinstance(function, FBDD):
-        raise TypeError(f"an oracle takes an FBDD, not {type(function).__name__}")
+        raise TypeError(f"an oracle takes an FBDD or an expression, not {type(function).__name__}")
     return function
 
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
-from .builder import ONE, ZERO, WeightedBuilder
+from .builder import ONE, ZERO, Edge, WeightedBuilder
 from .table import NodeTable
 
 
@@ -64,3 +65,37 @@ def proportional_to_path_values(table: NodeTable) -> NodeTable:
             ),
         )
     )
+
+
+def product_weighted(table: NodeTable, pairs: Sequence[tuple[complex, complex]]) -> NodeTable:
+    """Return the state proportional to the product of ``pairs[i][x_i]`` on the solutions.
+
+    A path that skips a variable with unequal weights gets a node for it. Sets of variables are
+    bitsets of levels, so that an ordered diagram stays ordered.
+    """
+    builder = WeightedBuilder(table.num_vars)
+    ordered = table.var_order is not None
+    order = (table.var_order or range(table.num_vars))[::-1]
+    level = {x: k for k, x in enumerate(order)}
+    filled: dict[tuple[int, int], Edge] = {}
+
+    def fill(u: int, edge: Edge, skipped: int) -> Edge:
+        pending = []
+        while edge.node and skipped and (u, skipped) not in filled:
+            pending.append(skipped)
+            skipped ^= 1 << skipped.bit_length() - 1
+        edge = filled.get((u, skipped), edge)
+        for skipped in reversed(pending):
+            x = order[skipped.bit_length() - 1]
+            edge = filled[u, skipped] = builder.node(x, *map(edge.times, pairs[x]))
+        return edge
+
+    def join(u: int, low: tuple[Edge, int], high: tuple[Edge, int]) -> tuple[Edge, int]:
+        x, own = table.var[u], 1 << level[table.var[u]]
+        below = own - 1 if ordered else low[1] | high[1]
+        edge0 = fill(table.low[u], low[0], below ^ low[1]).times(pairs[x][0])
+        edge1 = fill(table.high[u], high[0], below ^ high[1]).times(pairs[x][1])
+        return builder.node(x, edge0, edge1), below | own
+
+    edge, below = table.fold((ZERO, 0), (ONE, 0), join)
+    return builder.table(fill(table.root, edge, (1 << table.num_vars) - 1 ^ below))

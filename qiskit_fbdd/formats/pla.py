@@ -1,0 +1,72 @@
+"""Espresso PLA. Column ``k`` of the inputs is qubit ``k``; a don't-care output reads as 0."""
+
+from __future__ import annotations
+
+from ..diagrams.boolean import negate
+from ..diagrams.clauses import from_cubes
+from ..diagrams.fbdd import FBDD
+from .header import Header
+from .source import Options, Source, shorten
+
+_KEYWORDS = (".i", ".o", ".p", ".ilb", ".ob", ".type", ".model", ".phase")
+_TYPES = ("f", "fd", "fr", "fdr", "r", "dr", "esop")
+_SEPARATORS = str.maketrans("", "", "|,;")
+
+
+def read(source: Source, options: Options) -> FBDD:
+    """Return the diagram of one output."""
+    header, rows = _parse(source)
+    num_inputs, num_outputs = header.num_vars(".i"), header.count(".o")
+    kind = "".join(header.words.get(".type", ["fd"])).lower()
+    if kind not in _TYPES:
+        raise header.error(".type", f"unknown type {shorten(kind)}: expected one of {_TYPES}")
+    column = num_inputs + source.choose_output(
+        options, num_outputs, header.names(".ob", num_outputs)
+    )
+    # Types r and dr list where the function is off, and the others where it is on.
+    marks = {"r": "0", "dr": "0-2"}.get(kind, "14")
+    cubes = [
+        [(var, bit == "1") for var, bit in enumerate(row[:num_inputs]) if bit in "01"]
+        for row in rows
+        if row[column] in marks
+    ]
+    table = from_cubes(cubes, num_inputs, options.max_nodes, exclusive=kind == "esop")
+    return FBDD(table if "1" in marks else negate(table), header.names(".ilb", num_inputs))
+
+
+def _parse(source: Source) -> tuple[Header, list[str]]:
+    header = Header(source)
+    rows: list[str] = []
+    row, first_line, number = "", 1, 1
+    for number, line in source.lines():
+        words = line.partition("#")[0].split()
+        if not words:
+            continue
+        keyword = words[0].lower()
+        if keyword in (".e", ".end"):
+            break
+        if keyword in _KEYWORDS:
+            header.add(number, words)
+        elif keyword.startswith("."):
+            raise source.error(number, f"{shorten(keyword)} is not supported: only binary PLAs are")
+        else:
+            num_inputs = header.num_vars(".i", number)
+            width = num_inputs + header.count(".o", number)
+            # A long row may go on over several lines, but must end where a line does.
+            first_line = first_line if row else number
+            row += "".join(words).translate(_SEPARATORS)
+            if row[:num_inputs].strip("01-2") or row[num_inputs:].strip("01-~234"):
+                raise source.error(number, f"expected a row of 0, 1 and -, found {shorten(line)}")
+            if len(row) > width:
+                raise source.error(
+                    first_line, f"the row does not have the {width} columns declared"
+                )
+            if len(row) == width:
+                rows.append(row)
+                row = ""
+    if row:
+        raise source.error(first_line, "the row is cut short")
+    header.count(".o", number)
+    if ".p" in header.words and (declared := header.count(".p")) != len(rows):
+        raise source.error(number, f"the file has {len(rows)} rows, but .p declares {declared}")
+    return header, rows

@@ -1,0 +1,116 @@
+"""Linear constraints, ranges and comparisons."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from itertools import accumulate
+
+from ..diagrams.bits import as_integer, as_num_vars
+from ..diagrams.fbdd import FBDD
+from ..diagrams.limits import DEFAULT_MAX_NODES
+from .symmetric import symmetric_function
+
+_RELATIONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "==": operator.eq,
+    "!=": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
+
+
+def linear_constraint(
+    coefficients: Sequence[int],
+    *,
+    at_least: int | None = None,
+    at_most: int | None = None,
+    max_nodes: int = DEFAULT_MAX_NODES,
+) -> FBDD:
+    """Return the function that holds where ``sum(c[i] * x[i])`` is within the bounds.
+
+    The coefficients are integers of either sign. There is at most one node for each variable
+    and partial sum.
+    """
+    if at_least is None and at_most is None:
+        raise ValueError("a constraint needs at_least, at_most or both")
+    values = [as_integer(c, "a coefficient", None) for c in coefficients]
+    order = sorted(range(len(values)), key=lambda var: -abs(values[var]))
+    # The least and the most that the variables after each one can add.
+    least, most = (
+        dict(
+            zip(
+                [*order[::-1], -1], accumulate((pick(values[x], 0) for x in order[::-1]), initial=0)
+            )
+        )
+        for pick in (min, max)
+    )
+    lower = least[-1] if at_least is None else as_integer(at_least, "at_least", None)
+    upper = most[-1] if at_most is None else as_integer(at_most, "at_most", None)
+
+    def settle(total: int, var: int) -> int | str | None:
+        if total + most[var] < lower or total + least[var] > upper:
+            return None
+        return "met" if lower <= total + least[var] and total + most[var] <= upper else total
+
+    def step(total: int | str | None, var: int, bit: int) -> int | str | None:
+        return settle(total + bit * values[var], var) if isinstance(total, int) else total
+
+    start = settle(0, -1)
+    return FBDD.from_automaton(len(values), start, step, {"met"}, order=order, max_nodes=max_nodes)
+
+
+def knapsack(weights: Sequence[int], capacity: int) -> FBDD:
+    """Return the function that holds where the chosen items weigh at most ``capacity``."""
+    return linear_constraint(weights, at_most=capacity)
+
+
+def cardinality(n: int, *, at_least: int = 0, at_most: int | None = None) -> FBDD:
+    """Return the function of ``n`` bits that holds where the number of ones is within bounds."""
+    n = as_num_vars(n, "n")
+    most = n if at_most is None else min(n, as_integer(at_most, "at_most"))
+    return symmetric_function(n, range(as_integer(at_least, "at_least"), most + 1))
+
+
+def one_hot(n: int) -> FBDD:
+    """Return the function of ``n`` bits that holds where exactly one is set."""
+    return symmetric_function(n, 1)
+
+
+def integer_range(n: int, start: int, stop: int) -> FBDD:
+    """Return the function ``start <= x < stop`` of an ``n``-bit unsigned integer."""
+    n = as_num_vars(n, "n")
+    first, last = as_integer(start, "start"), as_integer(stop, "stop") - 1
+    if last >> n > 0:
+        raise ValueError(f"stop is over 2**{n}, the number of {n}-bit integers")
+
+    def step(tight: tuple[bool, bool], var: int, bit: int) -> tuple[bool, bool] | None:
+        low, high = first >> var & 1, last >> var & 1
+        if (tight[0] and bit < low) or (tight[1] and bit > high):
+            return None
+        return tight[0] and bit == low, tight[1] and bit == high
+
+    return FBDD.from_automaton(n, (True, True), step, lambda _: first <= last, order=range(n)[::-1])
+
+
+def comparison(n: int, relation: str = "<") -> FBDD:
+    """Return the function ``a < b``, or another relation, of two ``n``-bit unsigned integers.
+
+    ``a`` is qubits 0 to ``n - 1`` and ``b`` the next ``n``. ``relation`` is one of ``<``, ``<=``,
+    ``==``, ``!=``, ``>=`` and ``>``.
+    """
+    n = as_num_vars(2 * as_integer(n, "n"), "2 * n") // 2
+    if relation not in _RELATIONS:
+        raise ValueError(f"unknown relation {relation!r}: choose one of {' '.join(_RELATIONS)}")
+
+    def step(state: tuple[int, int], var: int, bit: int) -> tuple[int, int]:
+        difference, held = state
+        if difference:
+            return state
+        return (0, bit) if var < n else (held - bit, 0)
+
+    order = [var for place in reversed(range(n)) for var in (place, n + place)]
+    return FBDD.from_automaton(
+        2 * n, (0, 0), step, lambda s: _RELATIONS[relation](s[0], 0), order=order
+    )

@@ -1,0 +1,89 @@
+import io
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from qiskit import qasm3, qpy
+
+from qiskit_fbdd import load, progress
+from qiskit_fbdd.cli import main
+from test.circuits import assert_bit_flip_oracle, assert_prepares
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+TIMETABLE, ADDER = SAMPLES / "timetable.cnf", SAMPLES / "adder.pla"
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_prepare_writes_openqasm(run, tmp_path):
+    status, out, err = run("prepare", TIMETABLE, "-o", tmp_path / "state.qasm")
+    assert (status, err) == (0, "")
+    for line in ("solutions: 12", "nodes: ", "qubits: ", "CX: ", "depth: ", "verification: passed"):
+        assert line in out
+    wanted = dict.fromkeys(load(TIMETABLE).solutions(), 12**-0.5)
+    assert_prepares(qasm3.load(str(tmp_path / "state.qasm")), wanted)
+
+
+def test_oracle_writes_qpy(run, tmp_path):
+    assert run("oracle", ADDER, "--output", "cout", "--bit-flip", "-o", tmp_path / "f.qpy")[0] == 0
+    with open(tmp_path / "f.qpy", "rb") as file:
+        assert_bit_flip_oracle(qpy.load(file)[0], [x.bit_count() > 1 for x in range(8)])
+
+
+def test_a_public_formula(run, public_data):
+    status, out, _ = run("prepare", public_data / "cnf" / "uf20-01.cnf")
+    assert status == 0 and "solutions: 8\n" in out and "exhaustive" in out
+
+
+def test_info_and_draw(run):
+    assert "variables: 3\nnodes: 5\nsolutions: 4" in run("info", ADDER, "--output", "0")[1]
+    assert 'label="cin"' in run("draw", ADDER, "--output", "sum")[1]
+
+
+def test_a_count_of_many_digits(run, tmp_path):
+    (tmp_path / "wide.cnf").write_text("p cnf 20000 0\n")
+    assert run("info", tmp_path / "wide.cnf")[1].endswith(f"{pow(2, 20000, 10**9):09}\n")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["prepare", "missing.cnf"], "missing.cnf: No such file"),
+        (["prepare", "never.cnf"], "unsatisfiable"),
+        (["prepare", ADDER], "--output with one of 0 (sum), 1 (cout)"),
+        (["prepare", TIMETABLE, "--max-nodes", "5"], "node limit"),
+        (["prepare", TIMETABLE, "--method", "magic"], "unknown method"),
+        (["prepare", TIMETABLE, "-o", "out.txt"], "must end in .qasm or .qpy"),
+        (["prepare", TIMETABLE, "-o", "nowhere/out.qpy"], "nowhere/out.qpy: No such file"),
+        (["oracle", SAMPLES / "w_state.csv"], "needs a Boolean function"),
+        (["draw", TIMETABLE, "-o", "out.bmp"], "cannot draw"),
+        ([], "required"),
+    ],
+)
+def test_bad_input_gets_one_line(run, arguments, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("never.cnf").write_text("p cnf 1 2\n1 0\n-1 0\n")
+    status, out, err = run(*arguments)
+    assert (status, out, err.count("\n")) == (2, "", 1) and message in err
+    assert [path.name for path in tmp_path.iterdir()] == ["never.cnf"]
+
+
+def test_progress_shows_on_a_terminal(monkeypatch):
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
+    monkeypatch.setattr(sys, "stderr", terminal)
+    with progress.stage("Working"):
+        for _ in range(600):
+            time.sleep(0 if terminal.getvalue() else 0.05)
+    assert "Working [00:00]" in terminal.getvalue()
