@@ -10,7 +10,7 @@ from ..diagrams.clauses import from_clauses
 from ..diagrams.fbdd import FBDD
 from .source import Options, Source, shorten
 
-_PROJECTION = re.compile(r"(?:c\s+p\s+show|c\s+ind|vp)((?:\s+[0-9]+)+)", re.IGNORECASE)
+_PROJECTION = re.compile(r"(?:c\s+p\s+show\b|(?:c\s+ind|vp)(?=\s+-?[0-9]))(.*)", re.IGNORECASE)
 _WEIGHT = re.compile(r"(?:c\s+p\s+weight|c\s+weights|c\s+w|w)\s+-?[0-9]", re.IGNORECASE)
 
 
@@ -56,7 +56,10 @@ def _parse(source: Source) -> _Formula:
     for number, line in source.lines():
         if match := _PROJECTION.fullmatch(line):
             formula.projection_line = formula.projection_line or number
-            listed = (source.integer(number, token, "a variable") for token in match[1].split())
+            tokens = match[1].split()
+            listed = (
+                source.integer(number, token, "a variable to project on", 0) for token in tokens
+            )
             formula.shown.update((var, number) for var in listed if var)
         elif _WEIGHT.match(line):
             formula.weight_line = formula.weight_line or number

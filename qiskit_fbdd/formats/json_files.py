@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import cmath
 import json
+import reprlib
 from typing import Any
 
 from ..diagrams.base import table_of
 from ..diagrams.document import FORMAT, VERSION
 from ..diagrams.fbdd import FBDD
+from ..diagrams.limits import MAX_NODES, LimitError
 from ..diagrams.wfbdd import WFBDD
-from .numerals import parse_complex
+from .numerals import parse_bitstring, parse_complex, why_no_number
 from .source import Options, Source, shorten
 
 
@@ -18,9 +21,13 @@ def read(source: Source, options: Options) -> FBDD | WFBDD:
     text = source.text
     with source.naming_errors():
         try:
-            content = json.loads(text, object_pairs_hook=_without_repeats)
+            content = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)
         except json.JSONDecodeError as error:
-            raise source.error(error.lineno, f"invalid JSON: {error.msg}") from None
+            rest = text[error.pos : error.pos + 50].strip().partition("\n")[0]
+            found = shorten(rest) if rest else "the end of the file"
+            line = min(error.lineno, text.rstrip().count("\n") + 1)
+            cause = error.msg.removesuffix(" at")
+            raise source.error(line, f"invalid JSON: {cause} at {found}") from None
         except RecursionError:
             raise ValueError("the JSON is nested too deeply") from None
         if isinstance(content, list):
@@ -30,11 +37,9 @@ def read(source: Source, options: Options) -> FBDD | WFBDD:
             raise ValueError("expected a list of amplitudes, or a mapping from bitstrings to them")
         if "format" in content:
             return _saved_diagram(content)
-        mapping = {
-            "".join(k.split()): _number(v, f"entry {shorten(k)}") for k, v in content.items()
-        }
+        mapping = {_bitstring(k): _number(v, f"entry {shorten(k)}") for k, v in content.items()}
         if len(mapping) < len(content):
-            raise ValueError("a bitstring is listed twice, with different spaces")
+            raise ValueError("a bitstring is listed twice, in different spellings")
         return WFBDD.from_amplitudes(mapping, normalize=options.normalize)
 
 
@@ -45,6 +50,22 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             raise ValueError(f"the key {shorten(key)} is listed twice")
         result[key] = value
     return result
+
+
+def _integer(digits: str) -> int:
+    if len(digits) > 400:
+        raise ValueError(f"the number {shorten(digits)} is too large")
+    return int(digits)
+
+
+def _bitstring(key: str) -> str:
+    bits = parse_bitstring("".join(key.split()))
+    if bits is None:
+        raise ValueError(
+            f"the key {shorten(key)} is empty or holds a character other than 0 and 1: "
+            "expected a mapping from bitstrings to amplitudes"
+        )
+    return bits
 
 
 def _number(value: Any, what: str) -> complex:
@@ -58,11 +79,15 @@ def _number(value: Any, what: str) -> complex:
     elif not isinstance(value, list):
         parts = [value, 0]
     if len(parts) != 2 or not all(type(part) in (int, float) for part in parts):
-        raise ValueError(f"{what} is not a number: {shorten(str(value))}")
+        advice = why_no_number(value) if isinstance(value, str) else ""
+        raise ValueError(f"{what} is not a number: {reprlib.repr(value)}{advice}")
     try:
-        return complex(*parts)
+        number = complex(*parts)
     except OverflowError:
         raise ValueError(f"{what} is too large for a float") from None
+    if not cmath.isfinite(number):
+        raise ValueError(f"{what} must be finite, not {reprlib.repr(value)}")
+    return number
 
 
 def _saved_diagram(content: dict[str, Any]) -> FBDD | WFBDD:
@@ -72,7 +97,7 @@ def _saved_diagram(content: dict[str, Any]) -> FBDD | WFBDD:
         return content.get(key)
 
     if content["format"] != FORMAT:
-        raise ValueError(f"unknown format {shorten(str(content['format']))}: expected {FORMAT!r}")
+        raise ValueError(f"unknown format {reprlib.repr(content['format'])}: expected {FORMAT!r}")
     if (version := field("version", int)) > VERSION:
         raise ValueError(
             f"format version {version} is newer than {VERSION}, the last that this release "
@@ -81,6 +106,8 @@ def _saved_diagram(content: dict[str, Any]) -> FBDD | WFBDD:
     kinds: dict[str, type[FBDD | WFBDD]] = {"FBDD": FBDD, "WFBDD": WFBDD}
     if version < 1 or field("type", str) not in kinds:
         raise ValueError("the version must be at least 1, and the type FBDD or WFBDD")
+    if (size := len(field("nodes", list))) > MAX_NODES:
+        raise LimitError(f"{size:,} nodes are over the limit of {MAX_NODES:,}")
     nodes = {}
     for u, row in enumerate(field("nodes", list), 2):
         if not isinstance(row, list) or not all(type(entry) is int for entry in row[:3]):

@@ -37,7 +37,8 @@ def read(source: Source, options: Options) -> FBDD:
 def _parse(source: Source) -> tuple[Header, list[str]]:
     header = Header(source)
     rows: list[str] = []
-    row, first_line, number = "", 1, 1
+    pieces: list[str] = []
+    filled, first_line, number = 0, 1, 1
     for number, line in source.lines():
         words = line.partition("#")[0].split()
         if not words:
@@ -53,19 +54,23 @@ def _parse(source: Source) -> tuple[Header, list[str]]:
             num_inputs = header.num_vars(".i", number)
             width = num_inputs + header.count(".o", number)
             # A long row may go on over several lines, but must end where a line does.
-            first_line = first_line if row else number
-            row += "".join(words).translate(_SEPARATORS)
-            if row[:num_inputs].strip("01-2") or row[num_inputs:].strip("01-~234"):
+            first_line = first_line if filled else number
+            piece = "".join(words).translate(_SEPARATORS)
+            inputs_left = max(num_inputs - filled, 0)
+            if piece[:inputs_left].strip("01-2") or piece[inputs_left:].strip("01-~234"):
                 raise source.error(number, f"expected a row of 0, 1 and -, found {shorten(line)}")
-            if len(row) > width:
+            pieces.append(piece)
+            filled += len(piece)
+            if filled > width:
                 raise source.error(
                     first_line, f"the row does not have the {width} columns declared"
                 )
-            if len(row) == width:
-                rows.append(row)
-                row = ""
-    if row:
+            if filled == width:
+                rows.append("".join(pieces))
+                pieces, filled = [], 0
+    if filled:
         raise source.error(first_line, "the row is cut short")
+    header.require(".i", number)
     header.count(".o", number)
     if ".p" in header.words and (declared := header.count(".p")) != len(rows):
         raise source.error(number, f"the file has {len(rows)} rows, but .p declares {declared}")

@@ -27,6 +27,12 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_CONTAINERS = {
+    b"PK\x03\x04": "a zip archive (.xlsx, .npz): save the table as CSV, or the array as .npy",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook: save the table as CSV",
+    b"\xfd7zXZ": "packed with xz: unpack it, or use gzip",
+    b"BZh91AY": "packed with bzip2: unpack it, or use gzip",
+}
 _INTEGER = re.compile(r"[+-]?[0-9]{1,30}")
 
 
@@ -60,6 +66,9 @@ class Source:
                 raise ValueError(
                     f"{name}: the gzip data is damaged or cut short: {error}"
                 ) from None
+        for mark, kind in _CONTAINERS.items():
+            if data.startswith(mark):
+                raise ValueError(f"{name}: the file is {kind}")
         return cls(name, data)
 
     @cached_property
@@ -71,9 +80,10 @@ class Source:
             encoding = "utf-16-le" if data[0] else "utf-16-be"
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
             if encoding != "utf-8":
-                raise self.error(None, f"the file is not valid {encoding} text") from None
+                line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
+                raise self.error(line, f"the {encoding} text is damaged or cut short") from None
             # Numbers and keywords are ASCII in every code page: only names and comments differ.
             text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
         text = text.lstrip("\ufeff").rstrip("\x1a\0")
@@ -81,11 +91,13 @@ class Source:
             raise self.error(None, "the file is binary, in no format that can be read here")
         return text.replace("\r\n", "\n").replace("\r", "\n")
 
-    def lines(self) -> Iterator[tuple[int, str]]:
+    def lines(self, *, keep_tabs: bool = False) -> Iterator[tuple[int, str]]:
         """Yield each line that is not blank, stripped, with its number."""
         for number, line in enumerate(io.StringIO(self.text, newline="\n"), 1):
-            if line := line.replace("\ufeff", "").replace("\u2212", "-").strip():
-                yield number, line
+            if not line.isspace():
+                line = line.replace("\ufeff", "").replace("\u2212", "-")
+                if stripped := line.strip():
+                    yield number, line.strip(" \n") if keep_tabs else stripped
 
     def error(
         self, line: int | None, cause: str, kind: type[ValueError] = ValueError
@@ -135,7 +147,10 @@ class Source:
             if str(error).startswith((f"{self.name}:", f"{self.name}, line")):
                 raise
             kind = LimitError if isinstance(error, LimitError) else ValueError
-            raise self.error(None, str(error), kind) from None
+            cause = str(error)
+            if len(cause) > 400:
+                cause = f"{cause[:150]} ... {cause[-150:]}"
+            raise self.error(None, cause, kind) from None
 
     def _where(self, line: int | None) -> str:
         return self.name if line is None else f"{self.name}, line {line}"

@@ -91,3 +91,25 @@ def test_errors(read, content, message):
 )
 def test_complex_numbers(text, value):
     assert parse_complex(text) == value
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ('[0.6, "(0.8)"]', "entry 1 is not a number.*negative"),
+        ('["01", "10"]', "entry 0 is not a number.*bitstring"),
+        ('{"0": 1, "1": Infinity}', "entry '1' must be finite"),
+        ('{"0": 1,\n "1": 0\n\n', "line 2: .*the end of the file"),
+        ('{"": 1}', "the key '' is empty"),
+        ('{"01": 1, "|01>": 1}', "twice"),
+        ("[1, " + "9" * 5000 + "]", "is too large"),
+    ],
+    ids=lambda value: repr(value[:20]),
+)
+def test_json_that_normalizing_does_not_excuse(read, content, message):
+    with pytest.raises(ValueError, match=message):
+        read(content, normalize=True)
+
+
+def test_json_keys_may_be_kets(read):
+    np.testing.assert_allclose(read('{"|01>": 0.6, "0b10": "-0.8i"}').to_statevector(), WANTED)

@@ -84,6 +84,8 @@ def test_dddmp_written_by_oxidd(tmp_path, kind):
         ("f.cnf", "p cnf 2 1\n1 x 0\n", "line 2: expected a literal, found 'x'"),
         ("f.cnf", "1 2 0\n", "line 1: expected the header"),
         ("f.cnf", "p cnf 2 0\nc ind 3 0\n", "line 2: projected variable 3"),
+        ("f.cnf", "p cnf 2 0\nc p show 1,2 0\n", "line 2: expected a variable to project on"),
+        ("f.cnf", "p cnf 2 0\nc ind -1 0\n", "line 2: expected a variable to project on"),
         ("f.pla", ".i 2\n.o 1\n.p 2\n11 1\n", "line 4: the file has 1 rows, but .p declares 2"),
         ("f.pla", ".i 2\n.o 1\n1 1\n11 1\n", "line 3: the row does not have the 3 columns"),
         ("f.pla", ".i 2\n.o 1\n1x 1\n", "line 3: expected a row"),

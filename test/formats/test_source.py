@@ -66,6 +66,8 @@ def test_the_unpacked_size_is_limited(read, monkeypatch):
         (gzip.compress(b"p cnf 1 1\n1 0\n")[:-9], "gzip data is damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
         (b"just some words", "the format is not"),
+        (b"PK\x03\x04\x14\0", "zip archive.*CSV"),
+        ("p cnf 1 1\n1 0".encode("utf-16")[:-1], "line 2: .*cut short"),
     ],
 )
 def test_unreadable_files(read, content, message):
