@@ -54,6 +54,8 @@ def inferred_roles(source: Source, rows: list[Row], normalize: bool) -> list[Rol
         raise source.error(
             line, f"expected at most 3 columns, found {width}: put one amplitude on each row"
         )
+    if normalize and len(rows) == 2 and rows[0].cells == ["0", "1"]:
+        raise source.error(line, f"0 and 1 could be numbers or column names: {_ASK_FOR_HEADER}")
     if width == 2 and not _could_be_keyed(rows):
         return [Role.REAL, Role.IMAG]
     key = _key_role([row.cells[0] for row in rows])

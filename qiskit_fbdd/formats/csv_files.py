@@ -8,6 +8,7 @@ each column its role. A table that could be read in two ways is refused.
 from __future__ import annotations
 
 import re
+from statistics import mode
 
 from ..diagrams.wfbdd import WFBDD
 from . import csv_columns, csv_rows
@@ -36,10 +37,12 @@ def read(source: Source, options: Options) -> WFBDD:
     if Role.BITS in columns or Role.INDEX in columns:
         return WFBDD.from_amplitudes(dict(zip(_keys(source, columns), values)), normalize=normalize)
     if not is_state_length(len(values)):
+        is_numbered = header is None and rows[0].cells in (["0"], ["0", "1"])
+        advice = ": if pandas wrote the first line, pass it header=False" * is_numbered
         raise source.error(
             rows[-1].line,
             f"the table ends after {len(values):,} amplitudes, counted from line {rows[0].line}, "
-            "but a state's length must be a power of two from 2 up",
+            f"but a state's length must be a power of two from 2 up{advice}",
         )
     return WFBDD.from_statevector(values, normalize=normalize)
 
@@ -53,7 +56,7 @@ def _table(source: Source, normalize: bool) -> tuple[Row | None, list[Row]]:
             rows = [Row(row.line, [",".join(row.cells[: row.width])]) for row in rows]
         elif header is None and is_state_length(len(rows)):
             _refuse_decimal_commas(source, rows)
-    width = header.width if header else max(rows[0].width, 1)
+    width = header.width if header else max(mode(row.width for row in rows), 1)
     for row in rows:
         if not row.width <= width <= len(row.cells):
             raise source.error(row.line, f"expected {width} columns, found {row.width}")

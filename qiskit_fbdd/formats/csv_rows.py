@@ -7,7 +7,7 @@ import re
 from itertools import islice
 from typing import NamedTuple
 
-from .numerals import parse_bitstring, parse_complex
+from .numerals import parse_bitstring, parse_complex, why_no_number
 from .source import Source
 
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|#+$)|%\s|```")  # But #DIV/0! and #N/A are cells.
@@ -55,6 +55,10 @@ def split(source: Source) -> Sheet:
     start = next((k for k, row in enumerate(rows) if _starts_body(row)), None)
     if start is None:
         raise source.error(lines[-1][0] if lines else None, "there are no amplitudes in the file")
+    if 0 < start < len(rows) - 1 and not rows[start].width:
+        # A gap under a title. Were it an amplitude, the vector would be one short, and refused.
+        del rows[start]
+        start = next((k for k in range(start, len(rows)) if _starts_body(rows[k])), start)
     if margin := min(map(_indent, rows[max(start - 1, 0) :])):
         rows = [Row(row.line, row.cells[min(margin, _indent(row)) :]) for row in rows]
     above = [(k, text) for k, text in comments if k < rows[start].line and '"' not in text]
@@ -65,7 +69,8 @@ def split(source: Source) -> Sheet:
 def is_data(cell: str) -> bool:
     """Whether a cell is a number or a bitstring, or what a program writes for a failed one."""
     is_bitstring = bool(parse_bitstring(cell.replace(" ", "")))
-    return is_bitstring or parse_complex(cell) is not None or bool(_FAILED_NUMBER.fullmatch(cell))
+    has_failed = bool(_FAILED_NUMBER.fullmatch(cell) or why_no_number(cell))
+    return is_bitstring or has_failed or parse_complex(cell) is not None
 
 
 def is_numbered_header(row: Row) -> bool:

@@ -28,6 +28,8 @@ WANTED = np.array([0, 0.6, -0.8j, 0])
         "# imag,real\n0 0\n0 0.6\n-0.8 0\n0 0\n",
         "# imag real\n0,0\n0,0.6\n-0.8,0\n0,0\n",
         "State amplitudes\n0\n0.6\n-0.8i\n0\n",
+        'My state\n""\n0\n0.6\n-0.8i\n0\n',
+        'My state\n""\namplitude\n0\n0.6\n-0.8i\n0\n',
         "sep=|\n01|0.6\n10|-0.8i\n",
         "01 0.6\n10 -0.8i\n",
         "0;0,6;-0,8i;0\n",
@@ -89,6 +91,10 @@ def test_tables_with_only_one_reading(read, content, wanted):
         ("index,amplitude\n1,.5\n2,.5\n3,.5\n4,.5\n", "line 2: .*from 1 or from 0"),
         ('"","x"\n"1",0.6\n"2",0.8\n', "line 2: cannot tell what the first column is"),
         ("0.6\n(0.8)\n", "line 2: .*negative"),
+        ("(0.6)\n0.8\n", "line 1: .*negative"),
+        ("0\n0.6\n0.8\n", "line 3: .*pandas"),
+        ("00,\n01,0.6\n10,0.8\n", "line 1: .*empty cell"),
+        ('amplitude\n""\n""\n0.6\n0.8\n', "line 3: .*empty cell"),
         ("00;1,234\n01;0.5\n", "line 1: .*thousands"),
         ("01\n10\n", "line 1: .*bitstring, which needs an amplitude"),
         ("bitstring,amplitude\n01,\n10,\n", "line 2: .*empty cell"),
@@ -123,3 +129,8 @@ def test_normalizing_makes_a_large_first_column_doubtful(read, content):
     read(content)
     with pytest.raises(ValueError, match=r"line 1: .*could be"):
         read(content, normalize=True)
+
+
+def test_a_first_row_that_could_be_column_names(read):
+    with pytest.raises(ValueError, match=r"line 1: .*numbers or column names"):
+        read("0,1\n0.6,0.8\n", normalize=True)
