@@ -5,6 +5,7 @@ from __future__ import annotations
 import keyword
 import operator
 import re
+import reprlib
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -29,7 +30,10 @@ _TOKEN = re.compile(
       | (?P<symbol>.)""",
     re.VERBOSE,
 )
+_LEADING_ZEROS = re.compile(r"\[0+(?=[0-9])")
 _SMALL = 20_000
+_MAX_UNICODE_NAME = 1000
+"""Normalising a run of combining accents takes quadratic time."""
 
 
 def from_text(
@@ -96,7 +100,7 @@ def _postfix(text: str) -> Iterator[str]:
                 waiting.pop()
                 depth -= 1
         else:
-            raise _error(text, at, f"expected an operator, found {token!r}")
+            raise _error(text, at, f"expected an operator, found {reprlib.repr(token)}")
     if wants_operand:
         raise _error(text, len(text.rstrip()), "expected a variable, found the end")
     for token, at in reversed(waiting):
@@ -114,10 +118,15 @@ def _tokens(text: str) -> Iterator[tuple[str, int]]:
             yield symbol, match.start()
         elif word := match["word"]:
             reserved = word in _CONSTANTS or word in _PRECEDENCE
+            if len(word) > _MAX_UNICODE_NAME and not word.isascii():
+                cause = f"a name that is not ASCII is over {_MAX_UNICODE_NAME:,} characters long"
+                raise _error(text, match.start(), cause, LimitError)
             name = unicodedata.normalize("NFKC", word)
             if match["indices"] if reserved else keyword.iskeyword(name) or not word.isidentifier():
-                raise _error(text, match.start(), f"{match[0]!r} is not a valid variable name")
-            yield name + "".join(match["indices"].split()), match.start()
+                raise _error(
+                    text, match.start(), f"{reprlib.repr(match[0])} is not a valid variable name"
+                )
+            yield name + _LEADING_ZEROS.sub("[", "".join(match["indices"].split())), match.start()
 
 
 def _error(text: str, at: int, cause: str, kind: type[ValueError] = ValueError) -> ValueError:

@@ -37,6 +37,7 @@ def test_the_meaning_and_order_are_qiskits(text, random):
         ("x[3] & ~x [ 0 ]  # comment", [1]),
         ("(a &\n b);", [3]),
         ("1", [0]),
+        ("x[7] ^ x[007] ^ x[00]", [2, 3]),
     ],
 )
 def test_further_syntax(text, wanted):
@@ -92,3 +93,10 @@ def test_syntax_errors_point_at_the_column(text, message):
 def test_bad_orders(order, message):
     with pytest.raises(ValueError, match=message):
         FBDD.from_expression("a & b", order)
+
+
+def test_very_long_names():
+    with pytest.raises(LimitError, match="column 1: a name that is not ASCII"):
+        FBDD.from_expression("a" + "\u0301\u0316" * 100_000)
+    with pytest.raises(ValueError, match=r"^expression, column 3: .{,80}$"):
+        FBDD.from_expression("a " + "b" * 100_000)
