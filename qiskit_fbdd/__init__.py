@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .diagrams.limits import LimitError
     from .diagrams.wfbdd import WFBDD
     from .formats.loading import load
+    from .gates.base import Resources
     from .gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
     from .gates.state_preparation import WFBDDStatePreparation
     from .verification.harness import VerificationReport, verify
@@ -23,6 +24,7 @@ _HOMES = {
     "diagrams.limits": ["LimitError"],
     "diagrams.wfbdd": ["WFBDD"],
     "formats.loading": ["load"],
+    "gates.base": ["Resources"],
     "gates.oracles": ["FBDDBitFlipOracle", "FBDDPhaseOracle"],
     "gates.state_preparation": ["WFBDDStatePreparation"],
     "verification.harness": ["VerificationReport", "verify"],
@@ -34,6 +36,7 @@ __all__ = [
     "FBDDBitFlipOracle",
     "FBDDPhaseOracle",
     "LimitError",
+    "Resources",
     "VerificationReport",
     "WFBDDStatePreparation",
     "library",

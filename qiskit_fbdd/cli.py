@@ -24,6 +24,8 @@ _FLAG_FOR = {
     "project=True": "--project",
     "output=": "--output",
     "max_nodes": "--max-nodes",
+    "max_ancillas=": "--max-ancillas ",
+    "max_ancillas": "--max-ancillas",
 }
 
 
@@ -86,7 +88,8 @@ def _parser() -> argparse.ArgumentParser:
     prepare = command("prepare", _prepare, "prepare a state, or all of a function's solutions")
     oracle = command("oracle", _oracle, "build a function's phase or bit-flip oracle")
     for add in (prepare, oracle):
-        add("--method", default="node", help="the construction (default: node)")
+        add("--method", help="a construction, or auto for the cheapest (default: node)")
+        add("--max-ancillas", type=int, metavar="K", help="the cheapest circuit within K ancillas")
         add(
             "-o",
             dest="destination",
@@ -136,7 +139,7 @@ def _prepare(diagram: Any, arguments: Any) -> int:
     with stage("Planning"):
         from .gates.state_preparation import WFBDDStatePreparation
 
-        gate = WFBDDStatePreparation(diagram, method=arguments.method)
+        gate = WFBDDStatePreparation(diagram, **_choice(arguments))
     return _report(diagram, gate, arguments.destination)
 
 
@@ -149,11 +152,15 @@ def _oracle(diagram: Any, arguments: Any) -> int:
         from .gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 
         if arguments.bit_flip:
-            gate: Any = FBDDBitFlipOracle(diagram, method=arguments.method)
+            gate: Any = FBDDBitFlipOracle(diagram, **_choice(arguments))
         else:
             theta = math.pi if arguments.theta is None else arguments.theta
-            gate = FBDDPhaseOracle(diagram, theta, method=arguments.method)
+            gate = FBDDPhaseOracle(diagram, theta, **_choice(arguments))
     return _report(diagram, gate, arguments.destination)
+
+
+def _choice(arguments: Any) -> dict[str, Any]:
+    return {"method": arguments.method, "max_ancillas": arguments.max_ancillas}
 
 
 def _report(diagram: Any, gate: Any, destination: str | None) -> int:

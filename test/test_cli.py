@@ -46,6 +46,11 @@ def test_a_public_formula(run, public_data):
     assert status == 0 and "solutions: 8\n" in out and "exhaustive" in out
 
 
+def test_a_budget(run):
+    status, out, _ = run("oracle", TIMETABLE, "--max-ancillas", "0", "--theta", "0.5")
+    assert status == 0 and "qubits: 12 (0 ancillas)" in out
+
+
 def test_info_and_draw(run):
     assert "variables: 3\nnodes: 5\nsolutions: 4" in run("info", ADDER, "--output", "0")[1]
     assert 'label="cin"' in run("draw", ADDER, "--output", "sum")[1]

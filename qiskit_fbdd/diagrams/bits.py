@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import operator
+from collections.abc import Iterator, Sequence
 from typing import Any
+
+import numpy as np
 
 from .limits import MAX_VARS, LimitError
 
@@ -39,3 +42,28 @@ def as_index(x: int | str, num_vars: int) -> int:
     if index >> num_vars:
         raise ValueError(f"a basis state of {index.bit_length()} bits does not fit in {num_vars}")
     return index
+
+
+def subsets(mask: int) -> Iterator[int]:
+    """Yield every integer whose bits all lie in ``mask``, in ascending order."""
+    yield (chosen := 0)
+    while chosen := (chosen - mask) & mask:
+        yield chosen
+
+
+def members(mask: int) -> list[int]:
+    """Return the positions of the bits that are set."""
+    return [k for k, bit in enumerate(reversed(bin(mask))) if bit == "1"]
+
+
+def to_bits(values: Sequence[int], width: int) -> np.ndarray:
+    """Return an array whose entry ``[q, k]`` is bit ``q`` of ``values[k]``."""
+    raw = b"".join(x.to_bytes(width // 8 + 1, "little") for x in values)
+    packed = np.frombuffer(raw, dtype=np.uint8).reshape(len(values), -1)
+    return np.unpackbits(packed, axis=1, count=width, bitorder="little").T.copy()
+
+
+def to_integers(bits: np.ndarray) -> list[int]:
+    """Undo :func:`to_bits`."""
+    packed = np.packbits(bits.T, axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in packed]

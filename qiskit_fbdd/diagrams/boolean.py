@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from .bits import subsets
 from .builder import Builder
 from .semantics import dense_values
 from .table import NodeTable
@@ -41,10 +43,7 @@ def solutions(table: NodeTable) -> Iterator[int]:
     while stack:
         u, ones, free = stack.pop()
         if u == 1:
-            yield ones
-            chosen = 0
-            while chosen := (chosen - free) & free:
-                yield ones | chosen
+            yield from (ones | chosen for chosen in subsets(free))
         else:
             bit = 1 << table.var[u]
             for child, value in ((table.high[u], bit), (table.low[u], 0)):
@@ -76,3 +75,20 @@ def truth_table(table: NodeTable) -> np.ndarray:
 def renumber(table: NodeTable, number: Mapping[int, int], num_vars: int) -> NodeTable:
     """Return the diagram with each variable ``x`` that it tests renamed ``number[x]``."""
     return replace(table, num_vars=num_vars, var=(-1, -1, *[number[x] for x in table.var[2:]]))
+
+
+def from_truth_table(values: Any) -> NodeTable:
+    """Return the diagram whose value on ``x`` is ``values[x]``, highest variable at the root."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "biuf" or not ((array == 0) | (array == 1)).all():
+        raise ValueError("a truth table must hold only 0 and 1, or False and True")
+    if array.ndim != 1 or not array.size or array.size & (array.size - 1):
+        raise ValueError(f"a truth table's length must be a power of two, not {array.shape}")
+    builder = Builder(array.size.bit_length() - 1)
+    rows = array.astype(np.int32)
+    for x in range(builder.num_vars):
+        size = len(builder.var)
+        pairs, group = np.unique(rows[::2] * np.int64(size) + rows[1::2], return_inverse=True)
+        made = [builder.node(x, *divmod(pair, size)) for pair in pairs.tolist()]
+        rows = np.array(made, dtype=np.int32)[group]
+    return builder.table(int(rows[0]))

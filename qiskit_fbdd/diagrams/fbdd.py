@@ -9,7 +9,7 @@ from typing import Any
 
 import rustworkx as rx
 
-from . import automata, boolean, expression, foreign, operations
+from . import automata, boolean, expression, foreign, operations, reordering
 from .base import Diagram
 from .bits import as_index
 from .clauses import from_clauses
@@ -91,6 +91,11 @@ class FBDD(Diagram):
         return cls(from_clauses(clauses, num_vars, max_nodes))
 
     @classmethod
+    def from_truth_table(cls, values: Any) -> FBDD:
+        """Build the diagram of a sequence of ``2**n`` bits, whose entry ``x`` is ``f(x)``."""
+        return cls(boolean.from_truth_table(values))
+
+    @classmethod
     def from_automaton(
         cls,
         num_vars: int,
@@ -145,6 +150,14 @@ class FBDD(Diagram):
     def reduced(self) -> FBDD:
         """Return the diagram with both contraction rules applied exhaustively (Definition 1)."""
         return FBDD(boolean.reduce(self._table), self._var_names)
+
+    def compress(self, effort: float = 1.0) -> FBDD:
+        """Return an equivalent diagram that is never larger.
+
+        The variables are sifted into a good order, and then each branch gets its own order.
+        The search is deterministic; ``effort`` scales its limit, which is some tens of seconds.
+        """
+        return FBDD(reordering.compress(self._table, effort), self._var_names)
 
     def solutions(self) -> Iterator[int]:
         """Yield each solution once, as an integer, in the order of the diagram's paths."""

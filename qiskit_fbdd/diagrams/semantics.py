@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .bits import subsets, to_integers
 from .limits import MAX_DENSE_VARS, LimitError
 from .table import NodeTable
 
@@ -56,6 +57,31 @@ def dense_values(
     return np.broadcast_to(table.fold(np.zeros_like(one), one, join), (2,) * n).flatten()
 
 
+def nonzero_amplitudes(table: NodeTable, limit: int) -> dict[int, complex] | None:
+    """Return the support of a locally normalised table, unless it has over ``limit`` states."""
+    n = table.num_vars
+
+    def count(u: int, low: int, high: int) -> int:
+        return (low * bool(table.w0[u]) + high * bool(table.w1[u])) >> 1
+
+    if table.fold(0, 1 << n, count) > limit:
+        return None
+    found: dict[int, complex] = {}
+    stack = [(table.root, 0, (1 << n) - 1, 1 + 0j)]
+    while stack:
+        u, ones, free, value = stack.pop()
+        if u == 1:
+            value *= 2 ** (-free.bit_count() / 2)
+            found.update((ones | chosen, value) for chosen in subsets(free))
+            continue
+        bit = 1 << table.var[u]
+        if table.w1[u]:
+            stack.append((table.high[u], ones | bit, free ^ bit, value * table.w1[u]))
+        if table.w0[u]:
+            stack.append((table.low[u], ones, free ^ bit, value * table.w0[u]))
+    return found
+
+
 def sample(table: NodeTable, shots: int, rng: np.random.Generator) -> list[int]:
     """Measure the state of a locally normalised table, walking all the shots down together."""
     var, children = np.array(table.var), np.array([table.low, table.high])
@@ -68,5 +94,4 @@ def sample(table: NodeTable, shots: int, rng: np.random.Generator) -> list[int]:
         taken = (rng.random(len(at)) < chance_of_one[at]).astype(np.uint8)
         bits[walking, var[at]] = taken
         nodes[walking] = children[taken, at]
-    packed = np.packbits(bits, axis=1, bitorder="little")
-    return [int.from_bytes(row.tobytes(), "little") for row in packed]
+    return to_integers(bits.T)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .builder import ONE, ZERO, Edge, WeightedBuilder
-from .table import NodeTable
+from .table import NodeTable, make_table
 
 
 def locally_normalized(table: NodeTable) -> NodeTable:
@@ -64,6 +64,40 @@ def proportional_to_path_values(table: NodeTable) -> NodeTable:
                 table.var[u], low.times(table.w0[u]), high.times(table.w1[u])
             ),
         )
+    )
+
+
+def reduce_state(table: NodeTable) -> NodeTable:
+    """Return the same state without zero-weight branches, repeated nodes or idle tests."""
+    builder = WeightedBuilder(table.num_vars, len(table.var))
+    return builder.table(_rebuild(table, builder, {}))
+
+
+def state_cofactor(table: NodeTable, x: int, bit: int) -> tuple[NodeTable, complex]:
+    """Return the state given that variable ``x`` is ``bit``, and the weight of that branch."""
+    builder = WeightedBuilder(table.num_vars, len(table.var))
+    edge = _rebuild(table, builder, {x: bit})
+    weight = edge.factor * math.ldexp(math.sqrt(0.5), edge.exponent)
+    return make_table(
+        table.num_vars, builder.var, builder.low, builder.high, edge.node, builder.w0, builder.w1
+    ), weight
+
+
+def _rebuild(table: NodeTable, builder: WeightedBuilder, fixed: dict[int, int]) -> Edge:
+    root2 = math.sqrt(2)
+
+    def join(u: int, low: Edge, high: Edge) -> Edge:
+        x, edges = table.var[u], (low.times(table.w0[u] * root2), high.times(table.w1[u] * root2))
+        return edges[fixed[x]] if x in fixed else builder.node(x, *edges)
+
+    return table.fold(ZERO, ONE, join)
+
+
+def signs(table: NodeTable) -> NodeTable:
+    """Return the state proportional to ``(-1)^f(x)``: the diagram with complement edges."""
+    builder = WeightedBuilder(table.num_vars, len(table.var))
+    return builder.table(
+        table.fold(ONE, ONE.times(-1), lambda u, low, high: builder.node(table.var[u], low, high))
     )
 
 

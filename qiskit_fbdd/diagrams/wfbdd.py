@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import rustworkx as rx
 
-from . import amplitudes, automata, foreign, semantics, weighting
+from . import amplitudes, automata, foreign, reordering, semantics, weighting
 from .base import Diagram
 from .bits import as_index, as_integer
 from .fbdd import FBDD
@@ -180,6 +180,13 @@ class WFBDD(Diagram):
     def path_value_state(self) -> WFBDD:
         """Return the diagram whose state is proportional to this one's path values."""
         return WFBDD(weighting.proportional_to_path_values(self._table), self._var_names)
+
+    def compress(self, effort: float = 1.0) -> WFBDD:
+        """Return a diagram of the same state that is never larger; see :meth:`FBDD.compress`.
+
+        Its weights are locally normalised, so its path values may differ.
+        """
+        return WFBDD(reordering.compress(self._normalized, effort), self._var_names)
 
 
 def state_table(state: WFBDD) -> NodeTable:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
 from qiskit.circuit import (
@@ -16,8 +17,25 @@ from qiskit.circuit.exceptions import CircuitError
 from qiskit.circuit.library import XGate
 
 from ..diagrams.base import Diagram
-from ..synthesis.plan import Plan
+from ..synthesis.plan import Task
+from ..synthesis.planner import choose, tradeoff
 from ..synthesis.program import Angle, Program
+
+
+@dataclass(frozen=True)
+class Resources:
+    """The cost of one construction."""
+
+    method: str
+    """The construction's name."""
+    num_qubits: int
+    """All the qubits, ancillas included."""
+    num_ancillas: int
+    """The ancillas."""
+    num_cx: int
+    """The CX gates at optimisation level 0. Higher levels may find a few fewer."""
+    is_estimate: bool
+    """Whether ``num_cx`` is an estimate; it is only for large entries of a trade-off."""
 
 
 class AncillaGate(Gate):
@@ -26,8 +44,6 @@ class AncillaGate(Gate):
     def __init__(
         self, name: str, num_data: int, num_ancillas: int, params: list[Angle], label: str | None
     ) -> None:
-        if not num_data:
-            raise ValueError("the diagram has no variables, so the gate would have no qubits")
         self._num_ancillas = num_ancillas
         super().__init__(name, num_data + num_ancillas, params, label=label)
 
@@ -124,15 +140,18 @@ class DiagramGate(AncillaGate):
     def __init__(
         self,
         name: str,
-        num_data: int,
         diagram: Diagram,
-        plan: Plan,
+        task: Task,
+        method: str | None,
+        max_ancillas: int | None,
         params: list[Angle],
         label: str | None,
     ) -> None:
-        self._diagram = diagram
-        self._plan = plan
-        super().__init__(name, num_data, plan.num_ancillas, params, label)
+        if not task.num_qubits:
+            raise ValueError("the diagram has no variables, so the gate would have no qubits")
+        self._diagram, self._task = diagram, task
+        self._plan = choose(task, method, max_ancillas)
+        super().__init__(name, task.num_qubits, self._plan.num_ancillas, params, label)
 
     @property
     def diagram(self) -> Any:
@@ -141,8 +160,22 @@ class DiagramGate(AncillaGate):
 
     @property
     def method(self) -> str:
-        """The name of the construction."""
+        """The name of the construction that was chosen."""
         return self._plan.method
+
+    def resources(self) -> Resources:
+        """Return the gate's exact cost, without building its circuit."""
+        return Resources(self.method, self.num_qubits, self.num_ancillas, self._plan.cx, False)
+
+    def tradeoff(self) -> list[Resources]:
+        """Return the cost at each number of ancillas where it falls, whatever the budget."""
+        n = self._task.num_qubits
+        return [
+            Resources(
+                plan.method, n + plan.num_ancillas, plan.num_ancillas, plan.cx, plan.is_estimate
+            )
+            for plan in tradeoff(self._task)
+        ]
 
     def _program(self) -> Program:
         return self._plan.emit()
@@ -154,7 +187,7 @@ class DiagramGate(AncillaGate):
         return self._program().to_controlled_circuit(num_controls, self.num_qubits, *self.params)
 
     def _identity(self) -> tuple[Any, ...]:
-        return self.num_qubits, self.params, self.method, self._plan.cx, self._diagram
+        return self.num_qubits, self.params, self._diagram, self._plan
 
     def __eq__(self, other: Any) -> bool:
         return type(other) is type(self) and self._identity() == other._identity()

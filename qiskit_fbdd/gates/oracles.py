@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from qiskit.circuit import Operation, ParameterExpression, QuantumCircuit
@@ -13,25 +14,52 @@ from ..diagrams.base import table_of
 from ..diagrams.boolean import with_control
 from ..diagrams.fbdd import FBDD
 from ..diagrams.foreign import is_dd, is_oxidd
+from ..diagrams.limits import LimitError
 from ..synthesis.plan import Kind, Task
 from ..synthesis.planner import choose
-from ..synthesis.program import Angle, Program
+from ..synthesis.program import FRAME, Angle, Program, count_cx
 from .base import DiagramGate
 
+_TOKEN_METHODS = ("node", "paper")
 
-class FBDDPhaseOracle(DiagramGate):
+
+class _Oracle(DiagramGate):
+    def _controlled_definition(self, num_controls: int) -> QuantumCircuit:
+        """The oracle of ``controls and f(x)`` is used where it beats controlling the core gates."""
+        if self.method not in _TOKEN_METHODS:
+            table, n = self._task.table, self._diagram.num_vars
+            for _ in range(num_controls):
+                table = with_control(table)
+            core = sum(2 + 4 * count_cx([op]) for op in self._program().ops if op[3] != FRAME)
+            with suppress(LimitError):
+                plan = choose(Task(self._task.kind, table), "auto", self.num_ancillas)
+                if plan.cx < self._plan.cx + core * num_controls:
+                    wires = list(range(num_controls, num_controls + self.num_qubits))
+                    wires[n:n] = range(num_controls)
+                    program = Program()
+                    program.extend(plan.emit(), wires)
+                    return program.to_circuit(len(wires), *self.params)
+        return super()._controlled_definition(num_controls)
+
+
+class FBDDPhaseOracle(_Oracle):
     """Takes ``|x>`` to ``exp(i theta f(x)) |x>``.
 
     Qubit ``i`` is variable ``i``, and the ancillas come last.
 
     Args:
-        function: The function ``f``.
+        function: The function ``f``: a diagram, or an expression as in
+            :meth:`FBDD.from_expression`.
+        var_order: The name of each qubit, for an expression.
         theta: The angle, which may be a ``Parameter``.
-        method: The construction: ``"node"``, or ``"paper"`` for Algorithm 3 gate for gate.
+        method: The construction, by name, or ``"auto"`` for the cheapest. The default is
+            ``"node"``, or ``"auto"`` if ``max_ancillas`` is given.
+        max_ancillas: The most ancillas to use, from 0 up.
         label: A label for drawings.
 
     Raises:
         ValueError: The angle is not finite, or the method is unknown.
+        LimitError: No circuit of a sane size fits ``max_ancillas``.
     """
 
     def __init__(
@@ -40,14 +68,14 @@ class FBDDPhaseOracle(DiagramGate):
         theta: Angle = math.pi,
         *,
         var_order: Sequence[str] | None = None,
-        method: str = "node",
+        method: str | None = None,
+        max_ancillas: int | None = None,
         label: str | None = None,
     ) -> None:
         diagram = as_function(function, var_order)
         theta = self.validate_parameter(theta)
-        self._kind = _kind_for(theta)
-        plan = choose(Task(self._kind, table_of(diagram)), method)
-        super().__init__("fbdd_phase_oracle", diagram.num_vars, diagram, plan, [theta], label)
+        task = Task(_kind_for(theta), table_of(diagram))
+        super().__init__("fbdd_phase_oracle", diagram, task, method, max_ancillas, [theta], label)
 
     @property
     def params(self) -> list[Angle]:
@@ -57,7 +85,13 @@ class FBDDPhaseOracle(DiagramGate):
     @params.setter
     def params(self, parameters: list[Angle]) -> None:
         (theta,) = parameters
-        self._params = [self.validate_parameter(theta)]
+        theta = self.validate_parameter(theta)
+        if self._task.kind is Kind.SIGN and _kind_for(theta) is not Kind.SIGN:
+            # A plan for a sign may not work for other angles. The new one keeps the width.
+            task = Task(Kind.PHASE, self._task.table)
+            method = self.method if self.method in _TOKEN_METHODS else "auto"
+            self._task, self._plan = task, choose(task, method, self.num_ancillas)
+        self._params = [theta]
         self._definition = None
 
     def validate_parameter(self, parameter: Any) -> Angle:
@@ -84,25 +118,24 @@ class FBDDPhaseOracle(DiagramGate):
         twin.params = [exponent * self.params[0]]
         return twin
 
-    def _program(self) -> Program:
-        if self._kind is Kind.SIGN and _kind_for(self.params[0]) is not Kind.SIGN:
-            self._kind = Kind.PHASE
-            self._plan = choose(Task(Kind.PHASE, table_of(self._diagram)), self.method)
-        return super()._program()
 
-
-class FBDDBitFlipOracle(DiagramGate):
+class FBDDBitFlipOracle(_Oracle):
     """Takes ``|x>|y>`` to ``|x>|y xor f(x)>``.
 
     Qubit ``i`` is variable ``i``; the target ``y`` follows them, and the ancillas come last.
 
     Args:
-        function: The function ``f``.
-        method: The construction: ``"node"``, or ``"paper"`` for the routing of Algorithm 3.
+        function: The function ``f``: a diagram, or an expression as in
+            :meth:`FBDD.from_expression`.
+        var_order: The name of each qubit, for an expression.
+        method: The construction, by name, or ``"auto"`` for the cheapest. The default is
+            ``"node"``, or ``"auto"`` if ``max_ancillas`` is given.
+        max_ancillas: The most ancillas to use, from 0 up.
         label: A label for drawings.
 
     Raises:
         ValueError: The method is unknown.
+        LimitError: No circuit of a sane size fits ``max_ancillas``.
     """
 
     def __init__(
@@ -110,12 +143,13 @@ class FBDDBitFlipOracle(DiagramGate):
         function: FBDD | str,
         var_order: Sequence[str] | None = None,
         *,
-        method: str = "node",
+        method: str | None = None,
+        max_ancillas: int | None = None,
         label: str | None = None,
     ) -> None:
         diagram = as_function(function, var_order)
-        plan = choose(Task(Kind.FLIP, table_of(diagram)), method)
-        super().__init__("fbdd_bit_flip_oracle", diagram.num_vars + 1, diagram, plan, [], label)
+        task = Task(Kind.FLIP, table_of(diagram))
+        super().__init__("fbdd_bit_flip_oracle", diagram, task, method, max_ancillas, [], label)
 
     def inverse(self, annotated: bool = False) -> Operation:
         """Return the same oracle, which is its own inverse."""
@@ -128,7 +162,12 @@ class FBDDBitFlipOracle(DiagramGate):
         if exponent == int(exponent):
             return self._blank_copy() if exponent % 2 else self._repeated(0)
         target = self._diagram.num_vars
-        phase = FBDDPhaseOracle(FBDD(with_control(table_of(self._diagram))), exponent * math.pi)
+        phase = FBDDPhaseOracle(
+            FBDD(with_control(table_of(self._diagram))),
+            exponent * math.pi,
+            method="node" if self.method in _TOKEN_METHODS else "auto",
+            max_ancillas=self.num_ancillas,
+        )
         circuit = QuantumCircuit(self.num_qubits, name=f"{self.name}_power")
         circuit.h(target)
         circuit.append(phase, range(phase.num_qubits))

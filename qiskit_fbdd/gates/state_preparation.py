@@ -10,7 +10,6 @@ from qiskit.circuit import Operation
 from ..diagrams.fbdd import FBDD
 from ..diagrams.wfbdd import WFBDD, state_table
 from ..synthesis.plan import Kind, Task
-from ..synthesis.planner import choose
 from ..synthesis.program import Program
 from .base import DiagramGate
 
@@ -26,26 +25,30 @@ class WFBDDStatePreparation(DiagramGate):
     Args:
         state: A :class:`WFBDD`; an :class:`FBDD`, for the uniform superposition over its
             solutions; or a vector or mapping of amplitudes.
-        method: The construction: ``"node"``, or ``"paper"`` for Algorithm 1 gate for gate.
+        method: The construction, by name, or ``"auto"`` for the cheapest. The default is
+            ``"node"``, or ``"auto"`` if ``max_ancillas`` is given.
+        max_ancillas: The most ancillas to use, from 0 up.
         normalize: Whether to rescale amplitudes whose norm is not 1.
         label: A label for drawings.
 
     Raises:
         ValueError: The input is not a state, or the method is unknown.
+        LimitError: No circuit of a sane size fits ``max_ancillas``.
     """
 
     def __init__(
         self,
         state: Any,
         *,
-        method: str = "node",
+        method: str | None = None,
+        max_ancillas: int | None = None,
         normalize: bool = False,
         label: str | None = None,
     ) -> None:
         diagram = as_state(state, normalize)
         self._inverted = False
-        plan = choose(Task(Kind.STATE, state_table(diagram)), method)
-        super().__init__(_NAME, diagram.num_vars, diagram, plan, [], label)
+        task = Task(Kind.STATE, state_table(diagram))
+        super().__init__(_NAME, diagram, task, method, max_ancillas, [], label)
 
     def inverse(self, annotated: bool = False) -> Operation:
         """Return the inverse of this very unitary."""

@@ -1,23 +1,100 @@
-"""The registry of constructions, and the choice among them."""
+"""The registry of constructions, and the choice among their plans."""
 
 from __future__ import annotations
 
-from . import node_oracle, node_state, paper
-from .plan import Plan, Task
-from .program import paused_collector
+import math
+from typing import Any
 
-CONSTRUCTIONS = [
-    ("paper", paper.plans),
+from ..diagrams.bits import as_integer
+from ..diagrams.boolean import with_control
+from ..diagrams.limits import LimitError
+from .constructions import (
+    checkpoints,
+    commutator,
+    cubes,
+    factors,
+    gadgets,
+    mirrors,
+    multiplexer,
+    node_oracle,
+    node_state,
+    paper,
+    parities,
+    reordered,
+    staircase,
+    symmetric,
+    window,
+)
+from .plan import Kind, Plan, Task
+from .program import FRAME, Op, paused_collector
+from .search import MAX_CX, Construction, Search
+from .selection import cheapest, frontier
+
+# Those that are quick and often cheap come first, since their cost lets later ones give up.
+CONSTRUCTIONS: list[Construction] = [
     ("node", node_state.plans),
     ("node", node_oracle.plans),
+    ("symmetric", symmetric.plans),
+    ("reordered", reordered.plans),
+    ("factors", factors.plans),
+    ("cubes", cubes.plans),
+    ("gadgets", gadgets.plans),
+    ("staircase", staircase.plans),
+    ("multiplexer", multiplexer.plans),
+    ("parities", parities.plans),
+    ("mirrors", mirrors.plans),
+    ("commutator", commutator.plans),
+    ("window", window.plans),
+    ("checkpoints", checkpoints.plans),
+    ("reordered", reordered.free_plans),
 ]
+
+METHODS = ("auto", "paper", *dict.fromkeys(name for name, _ in CONSTRUCTIONS))
 
 
 @paused_collector()
-def choose(task: Task, method: str) -> Plan:
-    """Return the plan that ``method`` gives."""
-    for name, plans in CONSTRUCTIONS:
-        if name == method:
-            for plan in plans(task):
-                return plan
-    raise ValueError(f"unknown method {method!r}: choose 'node' or 'paper'")
+def choose(task: Task, method: str | None, max_ancillas: Any = None) -> Plan:
+    """Return the cheapest plan of ``method`` within the budget, with its gates listed.
+
+    Raises:
+        ValueError: The method is unknown, or does not apply.
+        LimitError: No plan of a sane size fits. The message names the least budget that does.
+    """
+    budget = math.inf if max_ancillas is None else as_integer(max_ancillas, "max_ancillas")
+    if method is None:
+        method = "node" if max_ancillas is None else "auto"
+    if method not in METHODS:
+        raise ValueError(f"unknown method {method!r}: choose one of {', '.join(METHODS)}")
+    found = candidates(task, method, budget)
+    # If every plan misses its residual check, look again at those that they ruled out.
+    if found and (plan := cheapest(found) or cheapest(candidates(task, method, budget, -1))):
+        return plan
+    others = [p for p in candidates(task, method, math.inf, 0) if p.num_ancillas > budget]
+    if not others:
+        raise ValueError(
+            f"method {method!r} does not apply to this diagram, or would need over {MAX_CX:,} CX"
+        )
+    which = "no construction" if method == "auto" else f"no {method!r} circuit"
+    raise LimitError(
+        f"{which} of at most {MAX_CX:,} CX fits max_ancillas={budget}: "
+        f"the smallest budget that works is {min(plan.num_ancillas for plan in others)}"
+    )
+
+
+@paused_collector()
+def tradeoff(task: Task) -> list[Plan]:
+    """Return the best plan for each budget at which the cost falls."""
+    return frontier(candidates(task, "auto", math.inf, 0))
+
+
+def candidates(task: Task, method: str, budget: float, floor: float | None = None) -> list[Plan]:
+    """Return the plans within the budget that could be the best for a budget from ``floor`` up."""
+    if method == "paper":
+        return [p for p in paper.plans(Search(task, budget, [])) if p.num_ancillas <= budget]
+    if task.kind is Kind.FLIP:
+        # A bit flip is a sign on "target and f(x)" between two H gates.
+        turn: list[Op] = [("h", (task.table.num_vars,), (), FRAME)]
+        signs = candidates(Task(Kind.SIGN, with_control(task.table)), method, budget, floor)
+        return [plan.within(plan.method, turn, turn) for plan in signs]
+    search = Search(task, budget, CONSTRUCTIONS, floor)
+    return search.plans(None if method == "auto" else method)

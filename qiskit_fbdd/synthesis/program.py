@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, TypeAlias
 
+import numpy as np
 from qiskit.circuit import CircuitInstruction, ParameterExpression, QuantumCircuit
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
@@ -54,12 +55,31 @@ class Program:
             self.add("u", qubit, params=(*bloch_angles(w0, w1), 0.0))
         self.phase += cmath.phase(w0 or w1)
 
+    def unitary(self, qubit: int, matrix: np.ndarray) -> None:
+        """Append any one-qubit gate."""
+        (a, b), (c, d) = matrix.tolist()
+        root = cmath.sqrt(a * d - b * c)
+        total, difference = cmath.phase(d / root), cmath.phase(c / root)
+        theta = 2 * math.atan2(abs(c), abs(d))
+        self.add("u", qubit, params=(theta, total + difference, total - difference))
+        self.phase += cmath.phase(root) - total
+
+    def extend(self, other: Program, wires: Sequence[int] | None = None) -> None:
+        """Append another program, whose qubit ``k`` is ``wires[k]`` here."""
+        if wires is None:
+            self.ops += other.ops
+        else:
+            wire = wires.__getitem__
+            self.ops += [(n, tuple(map(wire, qubits)), p, r) for n, qubits, p, r in other.ops]
+        self.phase += other.phase
+        self.scaled_phase += other.scaled_phase
+
     @property
     def cx(self) -> int:
         """The number of CX gates once every gate is expanded, before any optimisation."""
         return count_cx(self.ops)
 
-    def to_circuit(self, num_qubits: int, theta: Angle = 0.0) -> QuantumCircuit:
+    def to_circuit(self, num_qubits: int, theta: Angle = math.pi) -> QuantumCircuit:
         """Return the circuit, with the global phase as gates, which OpenQASM keeps."""
         ops = (_bound(op, theta) if op[3] == SCALED else op for op in self.ops)
         circuit = QuantumCircuit(num_qubits)
@@ -70,7 +90,7 @@ class Program:
         return circuit
 
     def to_controlled_circuit(
-        self, num_controls: int, num_qubits: int, theta: Angle = 0.0
+        self, num_controls: int, num_qubits: int, theta: Angle = math.pi
     ) -> QuantumCircuit:
         """Return the circuit under ``num_controls`` control qubits, which come first."""
         circuit = QuantumCircuit(num_controls + num_qubits)
@@ -92,6 +112,16 @@ class Program:
     def inverse(self) -> Program:
         """Return the inverse of the same unitary."""
         return Program(inverted(self.ops), -self.phase, -self.scaled_phase)
+
+    def scaled(self) -> Program:
+        """Return the program with its core gates' angles in units of an oracle's angle."""
+        ops = [(n, q, p, SCALED if p and role == CORE else role) for n, q, p, role in self.ops]
+        return Program(ops, 0.0, self.phase)
+
+    def with_angle(self, theta: float) -> Program:
+        """Return the program for one value of an oracle's angle."""
+        ops = [_bound(op, theta) if op[3] == SCALED else op for op in self.ops]
+        return Program(ops, self.phase + self.scaled_phase * theta)
 
     def _global_phase(self, theta: Angle) -> Angle | None:
         phase = math.remainder(self.phase, math.tau)

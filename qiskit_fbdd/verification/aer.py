@@ -49,6 +49,7 @@ def run_mps(steps: Steps, start: np.ndarray) -> MatrixProductState:
         circuit,
         method="matrix_product_state",
         n_qubits=steps.num_qubits,
+        max_memory_mb=-1,  # Aer's estimate assumes full entanglement and ignores the bond limit.
         matrix_product_state_max_bond_dimension=MAX_BOND,
         matrix_product_state_truncation_threshold=0.0,
     )

@@ -8,12 +8,13 @@ import random
 
 import numpy as np
 
+from ..diagrams.bits import to_bits
 from ..diagrams.boolean import truth_table
 from ..diagrams.table import NodeTable
 from . import aer, product, sparse
 from .outcome import MPS_TOLERANCE, TOLERANCE, Outcome
 from .probes import covering_inputs
-from .steps import Inconclusive, Steps, to_bits
+from .steps import Inconclusive, Steps
 
 _RANDOM_INPUTS = 256
 

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .steps import Steps, to_bits
+from ..diagrams.bits import to_bits
+from .steps import Steps
 
 _ROUNDING = 1e-12
 

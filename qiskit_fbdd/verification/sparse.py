@@ -7,9 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .steps import Inconclusive, Steps, to_bits
+from ..diagrams.bits import to_bits
+from .steps import Inconclusive, Steps
 
-_ROUNDING = 1e-14
+_ROUNDING = 1e-12
+"""Smaller amplitudes are dropped, or a solver's rounding would fill the state with terms."""
+
 _MAX_BITS = 1 << 29
 
 
@@ -43,7 +46,7 @@ def run(steps: Steps, inputs: Sequence[int], max_terms: int) -> Terms:
             local |= bits[q] << k
             key_of = np.concatenate([key_of, key_of ^ keys[q]])
         hashes = hashes ^ key_of[local]
-        nonzero = np.abs(matrix) > _ROUNDING
+        nonzero = np.abs(matrix) > 1e-14
         if np.count_nonzero(nonzero) == len(matrix):
             image = nonzero.argmax(axis=0)
             values = values * matrix[image, np.arange(len(matrix))][local]

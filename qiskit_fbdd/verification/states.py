@@ -9,11 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from ..diagrams import semantics
+from ..diagrams.bits import to_bits, to_integers
 from ..diagrams.table import NodeTable
 from . import aer, product, sparse
 from .outcome import MPS_TOLERANCE, TOLERANCE, Outcome
 from .probes import Probe, covering_probes, random_probes
-from .steps import Inconclusive, Steps, to_bits, to_integers
+from .steps import Inconclusive, Steps
 
 _RANDOM_PROBES = 64
 

@@ -56,17 +56,26 @@ class Steps:
 
     @cached_property
     def fused(self) -> list[Step]:
-        """The gates, with each run of one-qubit gates merged and put off until it is needed."""
+        """The gates, with runs of one-qubit gates merged.
+
+        Those on a qubit that nothing else has touched wait until it is needed, which keeps a
+        layer of H gates from filling the state.
+        """
         result: list[Step] = []
-        waiting: dict[int, np.ndarray] = {}
+        untouched: dict[int, np.ndarray] = {}
+        recent: dict[int, np.ndarray] = {}
+        touched: set[int] = set()
         for matrix, qubits in self.gates:
             if len(qubits) == 1:
+                waiting = recent if qubits[0] in touched else untouched
                 earlier = waiting.get(qubits[0])
                 waiting[qubits[0]] = matrix if earlier is None else matrix @ earlier
             else:
-                result += [(waiting.pop(q), (q,)) for q in qubits if q in waiting]
-                result.append((matrix, qubits))
-        return result + [(matrix, (q,)) for q, matrix in waiting.items()]
+                recent.update((q, untouched.pop(q)) for q in qubits if q in untouched)
+                result += [*((m, (q,)) for q, m in recent.items()), (matrix, qubits)]
+                recent.clear()
+                touched.update(qubits)
+        return result + [(matrix, (q,)) for q, matrix in (recent | untouched).items()]
 
 
 def _expand(
@@ -95,16 +104,3 @@ def _expand(
                 if set(definition.count_ops()) - {"cx", "u"}:
                     raise ValueError(f"the definition holds {name!r}, which is not unitary")
             yield from _expand(definition, qubits, known)
-
-
-def to_bits(values: Sequence[int], width: int) -> np.ndarray:
-    """Return an array whose entry ``[q, k]`` is bit ``q`` of ``values[k]``."""
-    raw = b"".join(x.to_bytes(width // 8 + 1, "little") for x in values)
-    packed = np.frombuffer(raw, dtype=np.uint8).reshape(len(values), -1)
-    return np.unpackbits(packed, axis=1, count=width, bitorder="little").T.copy()
-
-
-def to_integers(bits: np.ndarray) -> list[int]:
-    """Undo :func:`to_bits`."""
-    packed = np.packbits(bits.T, axis=1, bitorder="little")
-    return [int.from_bytes(row.tobytes(), "little") for row in packed]

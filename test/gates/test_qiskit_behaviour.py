@@ -26,7 +26,10 @@ GATES = {
     "state_paper": lambda: WFBDDStatePreparation([0.6, 0, 0, 0.8j], method="paper"),
     "sign": lambda: FBDDPhaseOracle(FUNCTION),
     "phase": lambda: FBDDPhaseOracle(library.symmetric_function(3, [0, 1, 2]), 0.4),
-    "flip": lambda: FBDDBitFlipOracle(FUNCTION),
+    "flip": lambda: FBDDBitFlipOracle("a & (b | ~c)"),
+    "state_auto": lambda: WFBDDStatePreparation(circuits.random_input(4), max_ancillas=0),
+    "sign_auto": lambda: FBDDPhaseOracle("a ^ b & c", max_ancillas=0),
+    "flip_auto": lambda: FBDDBitFlipOracle(FUNCTION, max_ancillas=0),
 }
 
 

@@ -11,13 +11,15 @@ import math
 from collections import Counter, deque
 from collections.abc import Iterator
 
-from ..diagrams.table import NodeTable
-from .plan import Kind, Plan, Task
-from .program import FRAME, SCALED, Program
+from ...diagrams.table import NodeTable
+from ..plan import Kind, Plan, Task
+from ..program import FRAME, SCALED, Program
+from ..search import Search
 
 
-def plans(task: Task) -> Iterator[Plan]:
+def plans(search: Search) -> Iterator[Plan]:
     """Yield the paper's circuit: 27 CX for a state's node with two inner children."""
+    task = search.task
     num_nodes = len(task.table.inner)
     if task.kind is Kind.STATE:
         yield Plan.of("paper", num_nodes, state_generation(task.table))

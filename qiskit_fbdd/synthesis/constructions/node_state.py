@@ -11,10 +11,11 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
-from ..diagrams.table import NodeTable, make_table
-from .plan import Kind, Plan, Task
-from .program import CORE, FRAME, Program, bloch_angles
-from .routing import route
+from ...diagrams.table import NodeTable, make_table
+from ..blocks.routing import route
+from ..plan import Kind, Plan
+from ..program import CORE, FRAME, Program, bloch_angles
+from ..search import Search
 
 Pair = tuple[complex, complex]
 
@@ -22,13 +23,13 @@ _PLUS: Pair = (math.sqrt(0.5), math.sqrt(0.5))
 _SAME = 1e-13
 
 
-def plans(task: Task) -> Iterator[Plan]:
+def plans(search: Search) -> Iterator[Plan]:
     """Yield the token circuit of the diagram as it is given."""
-    if task.kind is Kind.STATE:
-        yield node_plan(task.table)
+    if search.task.kind is Kind.STATE:
+        yield state_plan("node", search.task.table)
 
 
-def node_plan(table: NodeTable) -> Plan:
+def state_plan(method: str, table: NodeTable) -> Plan:
     """Return the token circuit of a locally normalised table."""
     table = _without_zero_edges(table)
     defaults = _default_states(table)
@@ -65,7 +66,7 @@ def node_plan(table: NodeTable) -> Plan:
     num_ancillas = route(table, needed, table.num_vars, ops, visit)
     for x, default in unstarted.items():
         program.prepare(x, *default)
-    return Plan.of("node", num_ancillas, program)
+    return Plan.of(method, num_ancillas, program)
 
 
 def _without_zero_edges(table: NodeTable) -> NodeTable:

@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from heapq import heappop, heappush
 
-from ..diagrams.table import NodeTable
-from .program import FRAME, Op
+from ...diagrams.table import NodeTable
+from ..program import FRAME, Op
 
 Visit = Callable[[int, int | None], None]
 """Emits a node's own gates, given the node and its token: ``None`` if all paths cross the node."""

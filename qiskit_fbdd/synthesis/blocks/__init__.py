@@ -1,0 +1,1 @@
+"""Pieces of circuit that several constructions use."""

@@ -1,0 +1,135 @@
+"""A phase on one pattern of k qubits, using whatever other qubits there are.
+
+Each program acts on the k qubits, then the clean ancillas, then the borrowed (dirty) ones.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from qiskit import QuantumCircuit, synthesis
+
+from ..program import CORE, CX_COST, FRAME, SCALED, Op, Program, inverted
+from . import walks
+from .rotations import walk_gates
+
+
+_SYNTHESES = (
+    *("1_clean_kg24", "n_clean_m15"),
+    *("1_dirty_kg24", "n_dirty_m15", "n_dirty_i15"),
+    *("noaux_sp22", "noaux_hp24"),
+)
+
+
+def estimate(k: int, clean: int, dirty: int, sign: bool) -> int:
+    """Return about how many CX :func:`sign_on_ones` or :func:`phase_on_ones` takes."""
+    if k <= 4:
+        return max(0, 2**k - 2) - (sign and k == 2)
+    if not sign and clean:
+        return 2 * estimate(k, clean - 1, dirty + 1, True) + 2
+    if not sign or not clean + dirty:
+        return min(k**3 // 4, 8 * k * k, 130 * k if sign else 8 * k * k)
+    if clean:
+        return 6 * k - 12
+    return 8 * k - 20 if dirty >= k // 2 - 1 else 12 * k - 30
+
+
+def sign_on_ones(k: int, clean: int, dirty: int) -> Program:
+    """Return the cheapest multi-controlled Z among Qiskit's syntheses and the phase gate's."""
+    return _sign_on_ones(k, clean, min(dirty, k))
+
+
+def phase_on_ones(k: int, clean: int, dirty: int) -> Program:
+    """Return a multi-controlled phase gate, by the oracle's angle."""
+    return _phase_on_ones(k, clean, min(dirty, k))
+
+
+@lru_cache(maxsize=256)
+def _sign_on_ones(k: int, clean: int, dirty: int) -> Program:
+    if k <= 2:
+        return (
+            Program([(["", "z", "cz"][k], tuple(range(k)), (), CORE)])
+            if k
+            else Program(phase=math.pi)
+        )
+    options = [_phase_on_ones(k, 0, 0).with_angle(math.pi)] if k <= 40 else []
+    for name in _SYNTHESES if k > 4 else ():
+        helpers = clean if "clean" in name else clean + dirty
+        # Those for no ancilla are slow to build, and older versions of Qiskit lack some names.
+        if bool(helpers) != ("noaux" in name) and hasattr(synthesis, f"synth_mcx_{name}"):
+            circuit = getattr(synthesis, f"synth_mcx_{name}")(k - 1)
+            if circuit.num_qubits <= k + helpers:
+                options.append(program := Program())
+                program.add("h", k - 1)
+                _copy_gates(program, circuit, range(circuit.num_qubits))
+                program.add("h", k - 1)
+    return min(options or [_phase_on_ones(k, 0, 0).with_angle(math.pi)], key=lambda p: p.cx)
+
+
+@lru_cache(maxsize=256)
+def _phase_on_ones(k: int, clean: int, dirty: int) -> Program:
+    if not k:
+        return Program(scaled_phase=1)
+    last, borrowed = k - 1, range(k + clean, k + clean + dirty)
+    if clean and k > 4:
+        flip = _flip(range(last), k, range(k + 1, k + clean), [last, *borrowed])
+        return Program([*flip, ("cp", (k, last), (1,), SCALED), *inverted(flip)])
+    # An Rz on each qubit under those before it leaves half its angle on them.
+    program = Program(phase=0.5**k)
+    for target in range(k):
+        program.ops += _rz_under(range(target), target, 0.5 ** (last - target))
+    return program.scaled()
+
+
+def _rz_under(controls: range, target: int, angle: float) -> list[Op]:
+    """An Rz where all the controls are 1, with no other qubit."""
+    k = len(controls)
+    if k <= 3:
+        return walk_gates("rz", target, controls, walks.gray(angle * np.eye(1 << k)[-1]))
+    first, second = controls[: k // 2], controls[k // 2 :]
+    if k > 24:  # Linear in k (Vale et al., arXiv:2302.06377): each half borrows the other.
+        flips = [_flip(first, target, (), second), _flip(second, target, (), first)]
+        steps = enumerate([*flips, *map(inverted, flips)])
+        return [
+            op for j, f in steps for op in [("rz", (target,), ((-1) ** j * angle / 4,), CORE), *f]
+        ]
+    half, flip = _rz_under(first, target, angle / 2), _loose_flip(second, target)
+    return half + flip + inverted(half) + inverted(flip)
+
+
+def _loose_flip(controls: range, target: int) -> list[Op]:
+    """A multi-controlled X up to relative phases, as Maslov's (arXiv:1508.03273)."""
+    if len(controls) == 2:
+        return [("rccx", (*controls, target), (), FRAME)]
+    into: list[Op] = [("h", (target,), (), FRAME), ("p", (target,), (math.pi / 4,), FRAME)]
+    turn = [*into, ("cx", (controls[0], target), (), FRAME), *inverted(into)]
+    return [(*op[:3], FRAME) for op in turn + _rz_under(controls[1:], target, math.pi) + turn]
+
+
+def _flip(
+    controls: Sequence[int], target: int, clean: Sequence[int], dirty: Sequence[int]
+) -> list[Op]:
+    """A multi-controlled X up to a global phase, to be undone by its inverse."""
+    program = Program()
+    program.add("h", target)
+    program.extend(
+        sign_on_ones(len(controls) + 1, len(clean), len(dirty)), [*controls, target, *clean, *dirty]
+    )
+    program.add("h", target)
+    return [(*op[:3], FRAME) for op in program.ops]
+
+
+def _copy_gates(program: Program, circuit: QuantumCircuit, wires: Sequence[int]) -> None:
+    program.phase += float(circuit.global_phase)
+    wire = dict(zip(circuit.qubits, wires))
+    for instruction in circuit.data:
+        qubits = [wire[q] for q in instruction.qubits]
+        if instruction.name in (*CX_COST, "x", "h") and not instruction.params:
+            program.add(instruction.name, *qubits)
+        elif len(qubits) == 1 and instruction.matrix is not None:
+            program.unitary(qubits[0], instruction.matrix)
+        else:
+            _copy_gates(program, instruction.operation.definition, qubits)

@@ -1,0 +1,73 @@
+"""Tables of bit patterns, and the columns that are needed to tell their classes apart."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+_SAME_ANGLE = 1e-12
+_CLASS_KEY = np.uint64(0x9E3779B97F4A7C15)
+
+
+@lru_cache(maxsize=64)
+def _keys(count: int) -> np.ndarray:
+    return np.random.default_rng(0).integers(2**64, size=count, dtype=np.uint64)
+
+
+def hash_terms(bits: np.ndarray) -> np.ndarray:
+    """Return each bit's share of a random 64-bit linear hash of its column of ``bits``."""
+    return bits * _keys(len(bits))[:, np.newaxis]
+
+
+def distinct(bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return one index for each different pattern ``bits[:, k]``, and each pattern's group."""
+    _, first, group = np.unique(
+        hash_terms(bits).sum(axis=0), return_index=True, return_inverse=True
+    )
+    return first, group
+
+
+def classes_of(angles: np.ndarray) -> np.ndarray:
+    """Number the angles, giving those that differ only by rounding the same number."""
+    order = np.argsort(angles)
+    classes = np.empty(len(angles), dtype=np.uint64)
+    classes[order] = np.r_[0, np.cumsum(np.diff(angles[order]) > _SAME_ANGLE)]
+    return classes
+
+
+def needed_bits(
+    bits: np.ndarray, classes: np.ndarray, thorough: bool = True
+) -> tuple[list[int], int]:
+    """Return few rows of ``bits`` whose patterns determine the class, and the patterns' number.
+
+    ``thorough`` drops the row that merges the most patterns each time, where that is cheap.
+    """
+    if classes.min() == classes.max():
+        return [], 1
+    terms = hash_terms(bits)
+    marks = classes.astype(np.uint64) * _CLASS_KEY
+    hashes, kept = terms.sum(axis=0), list(range(len(bits)))
+    count, droppable = int(_count(hashes)), kept[:]
+    if thorough and len(bits) * bits.size < 1 << 20:
+        while droppable:
+            options = hashes - terms[droppable]
+            counts = _count(options)
+            allowed = np.flatnonzero(counts == _count(options + marks))
+            if len(allowed):
+                best = allowed[counts[allowed].argmin()]
+                hashes, count = options[best], int(counts[best])
+                kept.remove(droppable[best])
+            droppable = [droppable[k] for k in allowed if k != best]
+        return kept, count
+    for row in droppable:
+        option = hashes - terms[row]
+        if (fewer := int(_count(option))) == _count(option + marks):
+            hashes, count = option, fewer
+            kept.remove(row)
+    return kept, count
+
+
+def _count(hashes: np.ndarray) -> np.ndarray:
+    ordered = np.sort(hashes, axis=-1)
+    return (ordered[..., 1:] != ordered[..., :-1]).sum(axis=-1) + 1

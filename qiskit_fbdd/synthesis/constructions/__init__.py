@@ -1,0 +1,1 @@
+"""One module for each construction. Each has ``plans(search)``, which the planner lists."""

@@ -1,0 +1,43 @@
+"""Picking among plans, some of whose costs are only estimates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from .plan import Plan, Unsolved
+from .search import OPTIMISM, SMALL
+
+
+def frontier(plans: Sequence[Plan]) -> list[Plan]:
+    """Return the plans that beat all those with fewer ancillas, by ascending ancillas.
+
+    Whether a plan is listed or left as an estimate depends only on those with no more ancillas,
+    so a larger budget extends the frontier and never makes it dearer.
+    """
+    best: list[Plan] = []
+    for plan in sorted(plans, key=lambda p: (p.num_ancillas, p.cx)):
+        to_beat = best[-1].cx if best else math.inf
+        tried = _listed(plan) if plan.cx <= SMALL and plan.cx * OPTIMISM < to_beat else plan
+        if tried is not None and tried.cx < to_beat:
+            best = [p for p in best if p.num_ancillas < tried.num_ancillas] + [tried]
+    return best
+
+
+def cheapest(plans: Sequence[Plan]) -> Plan | None:
+    """Return the plan with the fewest CX, and then ancillas, that passes its residual check."""
+    best = None
+    large = sorted((plan for plan in plans if plan.cx > SMALL), key=lambda plan: plan.cx)
+    for plan in [*frontier([plan for plan in plans if plan.cx <= SMALL])[-1:], *large]:
+        if best is None or plan.cx * (OPTIMISM if plan.is_estimate else 1) < best.cx:
+            tried = _listed(plan)
+            if tried is not None and (best is None or tried.cx < best.cx):
+                best = tried
+    return best
+
+
+def _listed(plan: Plan) -> Plan | None:
+    try:
+        return Plan.of(plan.method, plan.num_ancillas, plan.emit()) if plan.is_estimate else plan
+    except Unsolved:
+        return None
