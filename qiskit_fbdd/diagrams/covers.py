@@ -26,14 +26,16 @@ def paths(table: NodeTable, limit: int) -> list[Cube] | None:
     return _cubes(table.root, table.var, choices)
 
 
-def kronecker(table: NodeTable, cost: Callable[[int], float], limit: int) -> list[Cube] | None:
+def kronecker(
+    table: NodeTable, cost: Callable[[int], float], limit: int, max_nodes: int
+) -> list[Cube] | None:
     """Return the cubes of an ordered table under the cheapest of three expansions at each node.
 
     They are Shannon's and the two of Davio (Drechsler, 1999). ``cost`` prices a cube by its
-    size. The result is ``None`` past ``limit`` cubes, or some multiple of that in nodes.
+    size. The result is ``None`` past ``limit`` cubes, or ``max_nodes`` nodes.
     """
     assert table.var_order is not None
-    builder = Builder(table.num_vars, 2 * limit)
+    builder = Builder(table.num_vars, max_nodes)
     level = {x: k for k, x in enumerate(table.var_order)} | {-1: table.num_vars}
     sums: dict[Any, int] = {}
 
@@ -41,7 +43,7 @@ def kronecker(table: NodeTable, cost: Callable[[int], float], limit: int) -> lis
         u, v = pair
         if u == v or not u or not v:
             return u ^ v
-        if len(sums) > 8 * limit:
+        if len(sums) > 4 * max_nodes:
             raise LimitError
         x = min(builder.var[u], builder.var[v], key=level.__getitem__)
         halves = [

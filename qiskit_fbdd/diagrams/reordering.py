@@ -71,7 +71,7 @@ class Reordering:
 
         A split that gains nothing at once is followed up ``patience`` more times.
         """
-        if len(table.inner) < 6 or self._work <= 0:
+        if len(table.inner) < 6:
             return table
         best = None
         for x, halves in self._promising_splits(table):
@@ -120,11 +120,12 @@ class Reordering:
         self, table: NodeTable
     ) -> list[tuple[int, list[tuple[NodeTable, complex]]]]:
         """Return the variables whose cofactors are smallest as they stand, with those cofactors."""
-        splits = []
-        for x in dict.fromkeys(table.var[:1:-1]):
-            if self._work > 0:
-                self._work -= len(table.var) * (8 if table.w0 else 2)
-                splits.append((x, [_cofactor(table, x, bit) for bit in (0, 1)]))
+        variables = dict.fromkeys(table.var[:1:-1])
+        work = len(variables) * len(table.var) * (16 if table.w0 else 4)
+        if 4 * work > self._work:
+            return []
+        self._work -= work
+        splits = [(x, [_cofactor(table, x, bit) for bit in (0, 1)]) for x in variables]
         splits.sort(key=lambda split: sum(len(half.var) for half, _ in split[1]))
         return splits[:_BRANCH_CANDIDATES]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -24,7 +24,7 @@ SMALL = 4000
 OPTIMISM = 0.6
 """A plan is tried if this share of its estimate would beat the best so far."""
 
-WORK = 3_000_000
+WORK = 2_000_000
 """The nodes that reordering may rewrite, which takes a few seconds."""
 
 _MAX_LEVELLED = 1_200_000
@@ -79,7 +79,7 @@ class Search:
         left_out = set(without)
         kept = [entry for entry in self._constructions if entry[0] not in left_out]
         budget, floor = self.budget - ancillas_taken, self._floor - ancillas_taken
-        search = Search(task, budget, kept, floor, self.work // 8)
+        search = Search(task, budget, kept, floor, self.work // 16)
         search._cheapest, search.cheapest_in_place = self._cheapest, self.cheapest_in_place
         return search.plans()
 
@@ -101,11 +101,7 @@ class Search:
     @cached_property
     def sifted(self) -> NodeTable | None:
         """The diagram in the best order that was found."""
-        if self.ordered is None:
-            return None
-        size = len(self.ordered.var) * self.ordered.num_vars
-        is_small = size < self.work // (3000 if self.ordered.w0 else 50)
-        return reordering.Reordering(self.work // 3).sifted(self.ordered, restarts=is_small)
+        return None if self.ordered is None else _sifted(self.ordered, self.work)
 
     @cached_property
     def levelled(self) -> list[Levels]:
@@ -118,3 +114,10 @@ class Search:
             except LimitError:
                 continue
         return found
+
+
+@lru_cache(maxsize=8)
+def _sifted(table: NodeTable, work: int) -> NodeTable:
+    """Remembered, because one diagram is often planned for several budgets in a row."""
+    is_small = len(table.var) * table.num_vars < work // (2000 if table.w0 else 30)
+    return reordering.Reordering(work // 3).sifted(table, restarts=is_small)

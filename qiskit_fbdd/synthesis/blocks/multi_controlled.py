@@ -16,7 +16,6 @@ from ..program import CORE, CX_COST, FRAME, SCALED, Op, Program, inverted
 from . import walks
 from .rotations import walk_gates
 
-
 _SYNTHESES = (
     *("1_clean_kg24", "n_clean_m15"),
     *("1_dirty_kg24", "n_dirty_m15", "n_dirty_i15"),
@@ -84,7 +83,7 @@ def _phase_on_ones(k: int, clean: int, dirty: int) -> Program:
     return program.scaled()
 
 
-def _rz_under(controls: range, target: int, angle: float) -> list[Op]:
+def _rz_under(controls: Sequence[int], target: int, angle: float) -> list[Op]:
     """An Rz where all the controls are 1, with no other qubit."""
     k = len(controls)
     if k <= 3:
@@ -96,14 +95,14 @@ def _rz_under(controls: range, target: int, angle: float) -> list[Op]:
         return [
             op for j, f in steps for op in [("rz", (target,), ((-1) ** j * angle / 4,), CORE), *f]
         ]
-    half, flip = _rz_under(first, target, angle / 2), _loose_flip(second, target)
+    half, flip = _rz_under(first, target, angle / 2), loose_flip(second, target)
     return half + flip + inverted(half) + inverted(flip)
 
 
-def _loose_flip(controls: range, target: int) -> list[Op]:
+def loose_flip(controls: Sequence[int], target: int) -> list[Op]:
     """A multi-controlled X up to relative phases, as Maslov's (arXiv:1508.03273)."""
-    if len(controls) == 2:
-        return [("rccx", (*controls, target), (), FRAME)]
+    if len(controls) <= 2:
+        return [(("x", "cx", "rccx")[len(controls)], (*controls, target), (), FRAME)]
     into: list[Op] = [("h", (target,), (), FRAME), ("p", (target,), (math.pi / 4,), FRAME)]
     turn = [*into, ("cx", (controls[0], target), (), FRAME), *inverted(into)]
     return [(*op[:3], FRAME) for op in turn + _rz_under(controls[1:], target, math.pi) + turn]

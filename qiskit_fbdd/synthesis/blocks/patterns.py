@@ -49,7 +49,7 @@ def needed_bits(
     marks = classes.astype(np.uint64) * _CLASS_KEY
     hashes, kept = terms.sum(axis=0), list(range(len(bits)))
     count, droppable = int(_count(hashes)), kept[:]
-    if thorough and len(bits) * bits.size < 1 << 20:
+    if thorough and len(bits) ** 2 * max(len(classes), 256) < 1 << 20:
         while droppable:
             options = hashes - terms[droppable]
             counts = _count(options)
@@ -60,11 +60,22 @@ def needed_bits(
                 kept.remove(droppable[best])
             droppable = [droppable[k] for k in allowed if k != best]
         return kept, count
-    for row in droppable:
-        option = hashes - terms[row]
+    # Rows go in blocks, which are halved where they cannot all go.
+    blocks, kept = [range(len(bits))], []
+    while blocks:
+        block = blocks.pop()
+        option = hashes - terms[block.start : block.stop].sum(axis=0)
         if (fewer := int(_count(option))) == _count(option + marks):
             hashes, count = option, fewer
-            kept.remove(row)
+        elif len(block) == 1:
+            kept.append(block.start)
+        else:
+            half = len(block) // 2
+            blocks += (
+                [block[half:], block[:half]]
+                if len(block) > 16
+                else [range(k, k + 1) for k in block[::-1]]
+            )
     return kept, count
 
 

@@ -32,7 +32,7 @@ class Turn:
     @property
     def num_axes(self) -> int:
         """The number of rotations that depend on the node."""
-        return sum(np.ptp(angles) > 1e-12 for angles in (self.theta, self.phi))
+        return sum(bool(np.ptp(angles) > 1e-12) for angles in (self.theta, self.phi))
 
     def follow(self, bits: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Extend each pattern by this level's bit, and return those that occur with their nodes."""

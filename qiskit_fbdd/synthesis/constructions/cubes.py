@@ -25,6 +25,7 @@ def plans(search: Search) -> Iterator[Plan]:
         return
     n, sign = search.task.num_qubits, search.task.kind is Kind.SIGN
     limit = min(int(search.ceiling) // 4, search.work // 100) + n
+    max_nodes = search.work // (8 * min(n + 1, 64)) + 4 * n
 
     @cache
     def cost(size: int, clean: int = 0) -> int:
@@ -34,8 +35,10 @@ def plans(search: Search) -> Iterator[Plan]:
     for table in dict.fromkeys([search.reduced, search.sifted or search.reduced]):
         for negated, function in enumerate([table, negate(table)]):
             listed = [covers.paths(function, limit)]
-            if sign and function.var_order is not None and len(function.var) * n < 10 * search.work:
-                listed.append(covers.kronecker(function, lambda size: cost(size) + 0.1, limit))
+            if sign and function.var_order is not None:
+                listed.append(
+                    covers.kronecker(function, lambda size: cost(size) + 0.1, limit, max_nodes)
+                )
             for cubes in listed:
                 if cubes is not None:
                     small = len(cubes) * n < search.work // 20

@@ -25,8 +25,8 @@ from .staircase import dense_cost, dense_state
 _MAX_ENTRIES = 1 << 19
 """Nonzeros times qubits."""
 
-_MAX_COMPARISONS = 1 << 19
-"""Nonzeros times qubits times candidates, in one choice of the next qubit."""
+_MAX_COMPARISONS = 1 << 22
+"""Nonzeros times qubits times candidates, over all the choices of the next qubit."""
 
 
 @dataclass(frozen=True)
@@ -82,8 +82,9 @@ def _plan(state: _Sparse, greedy: bool, ceiling: float) -> Plan | None:
     options = []
     while state.wires and spent <= ceiling:
         size = len(state.wires)
-        count = max(1, min(size, _MAX_COMPARISONS // state.bits.size)) if greedy else 1
-        cx, _, row = min((state.cost(r, count <= 16), -r, r) for r in range(size - count, size))
+        each = len(start.wires) * size * max(len(state.values), 64)
+        count = max(1, min(size, _MAX_COMPARISONS // each)) if greedy else 1
+        cx, _, row = min((state.cost(r, size <= 16), -r, r) for r in range(size - count, size))
         rows.append(row)
         spent += cx
         wires, bits, pairs = state.split(row)

@@ -27,7 +27,11 @@ def plans(search: Search) -> Iterator[Plan]:
     n = search.task.num_qubits
     if search.task.kind is not Kind.STATE or n < 3 or search.ordered is None:
         return
-    weights = next(filter(None, map(_weight_amplitudes, search.levelled[-1:])), None)
+    if len(search.ordered.inner) > n * (n + 1) // 2:
+        return
+    weights = _weight_amplitudes(
+        Levels.of(search.ordered, n * len(search.ordered.var), all_vars=True)
+    )
     if weights is None:
         return
     low, high = min(weights), max(weights)
