@@ -13,6 +13,8 @@ from qiskit import QuantumCircuit
 
 from qiskit_fbdd import FBDD, WFBDD, FBDDPhaseOracle, WFBDDStatePreparation, library
 
+from .common import publish, table
+
 
 def seconds(job, repeats=3):
     times = []
@@ -74,10 +76,7 @@ def measure(make, gate_class, size):
 
 
 def main():
-    print(
-        "| Family | Nodes | Gates a node | Time for 10 times the nodes | Memory likewise "
-        "| Definition / `cx` | Plan and definition / `cx` |\n" + "|---" * 7 + "|"
-    )
+    rows = []
     for name, make, gate_class in [
         ("Dicke state", lattice, WFBDDStatePreparation),
         ("h, state", free, WFBDDStatePreparation),
@@ -92,8 +91,10 @@ def main():
             *(f"{large[key] / small[key] * per_tenfold:.1f}" for key in ("time", "memory")),
             *(f"{large[key] / large['append']:.2f}" for key in ("define", "time")),
         ]
-        print("|", " | ".join([name, *cells]), "|")
-    print("\n| 24-qubit vector | Seconds | Extra memory / the vector's |\n|---|---|---|")
+        rows.append([name, *cells])
+    header = ["Family", "Nodes", "Gates a node", "Time for ten times the nodes", "Memory likewise"]
+    publish("scaling", table([*header, "Definition / `cx`", "Plan and definition / `cx`"], rows))
+    rows = []
     for name, make in [
         ("Dicke, 12 ones", lambda: library.dicke(24, 12).to_statevector().real.copy()),
         ("psi_delta, complex", lambda: library.psi_delta(24, 0.5).to_statevector() * 1j),
@@ -101,7 +102,8 @@ def main():
     ]:
         vector = make()
         job = lambda v=vector: WFBDD.from_statevector(v, normalize=True)  # noqa: E731
-        print(f"| {name} | {seconds(job, 1):.1f} | {peak_bytes(job) / vector.nbytes:.2f} |")
+        rows.append([name, f"{seconds(job, 1):.1f}", f"{peak_bytes(job) / vector.nbytes:.2f}"])
+    publish("vectors", table(["24-qubit vector", "Seconds", "Extra memory / the vector's"], rows))
 
 
 if __name__ == "__main__":

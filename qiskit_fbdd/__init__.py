@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from .gates.base import Resources
     from .gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
     from .gates.state_preparation import WFBDDStatePreparation
+    from .transpiler.synthesis_pass import FBDDSynthesis
+    from .transpiler.verification_pass import FBDDVerification
     from .verification.harness import VerificationReport, verify
 
 # Names load on first use: Qiskit imports this package whenever it lists its plugins.
@@ -27,6 +29,8 @@ _HOMES = {
     "gates.base": ["Resources"],
     "gates.oracles": ["FBDDBitFlipOracle", "FBDDPhaseOracle"],
     "gates.state_preparation": ["WFBDDStatePreparation"],
+    "transpiler.synthesis_pass": ["FBDDSynthesis"],
+    "transpiler.verification_pass": ["FBDDVerification"],
     "verification.harness": ["VerificationReport", "verify"],
 }
 
@@ -35,6 +39,8 @@ __all__ = [
     "WFBDD",
     "FBDDBitFlipOracle",
     "FBDDPhaseOracle",
+    "FBDDSynthesis",
+    "FBDDVerification",
     "LimitError",
     "Resources",
     "VerificationReport",

@@ -18,7 +18,7 @@ from qiskit.circuit.library import XGate
 
 from ..diagrams.base import Diagram
 from ..synthesis.plan import Task
-from ..synthesis.planner import choose, tradeoff
+from ..synthesis.planner import choose, shortlist, tradeoff
 from ..synthesis.program import Angle, Program
 
 
@@ -176,6 +176,16 @@ class DiagramGate(AncillaGate):
             )
             for plan in tradeoff(self._task)
         ]
+
+    def _variants(self, budget: int, every_step: bool) -> list[DiagramGate]:
+        """Return the cheapest gate within a budget, after some with fewer ancillas if asked."""
+        plans = shortlist(self._task, budget) if every_step else []
+        gates = []
+        for plan in plans or [choose(self._task, "auto", budget)]:
+            gates.append(twin := self._blank_copy())
+            twin._plan, twin._num_ancillas = plan, plan.num_ancillas
+            twin.num_qubits = self._task.num_qubits + plan.num_ancillas
+        return gates
 
     def _program(self) -> Program:
         return self._plan.emit()

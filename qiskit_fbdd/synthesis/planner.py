@@ -49,6 +49,9 @@ CONSTRUCTIONS: list[Construction] = [
     ("reordered", reordered.free_plans),
 ]
 
+_ROUTING_SPREAD = 4
+"""Routing rarely multiplies a CX count by more than this."""
+
 METHODS = ("auto", "paper", *dict.fromkeys(name for name, _ in CONSTRUCTIONS))
 
 
@@ -85,6 +88,15 @@ def choose(task: Task, method: str | None, max_ancillas: Any = None) -> Plan:
 def tradeoff(task: Task) -> list[Plan]:
     """Return the best plan for each budget at which the cost falls."""
     return frontier(candidates(task, "auto", math.inf, 0))
+
+
+@paused_collector()
+def shortlist(task: Task, budget: int) -> list[Plan]:
+    """Return a few plans from along the trade-off that routing might favour, the cheapest last."""
+    steps = frontier(candidates(task, "auto", budget, 0))
+    close = [plan for plan in steps if plan.cx <= _ROUTING_SPREAD * steps[-1].cx]
+    spread = close[: -1 : len(close) // 3 + 1] + close[-1:]
+    return [plan for step in spread if (plan := cheapest([step])) is not None]
 
 
 def candidates(task: Task, method: str, budget: float, floor: float | None = None) -> list[Plan]:

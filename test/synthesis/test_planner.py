@@ -1,4 +1,3 @@
-import csv
 import random
 import re
 from itertools import pairwise
@@ -12,6 +11,7 @@ from qiskit.circuit import Parameter
 from qiskit.circuit.library import BitFlipOracleGate, PhaseOracleGate, StatePreparation
 
 from benchmarks import referee, workloads
+from benchmarks.common import targets
 from qiskit_fbdd import (
     FBDD,
     WFBDD,
@@ -27,11 +27,6 @@ from qiskit_fbdd.synthesis.blocks import unitaries, walks
 from test import circuits
 from test.random_diagrams import seeds
 from test.structured import random_truth, random_vector, shuffled
-
-
-def targets(name):
-    with open(workloads.DATA / f"{name}_targets.csv") as file:
-        return {row.get("state") or row["function"]: row for row in csv.DictReader(file)}
 
 
 def cx(gate):

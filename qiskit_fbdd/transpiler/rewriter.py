@@ -1,0 +1,146 @@
+"""A walk over a circuit that knows which qubits are in ``|0>``, and swaps gates on the way.
+
+Qubits are numbered as in the outermost circuit; the numbers past its width are new qubits.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import (
+    BreakLoopOp,
+    ContinueLoopOp,
+    ControlFlowOp,
+    ForLoopOp,
+    Gate,
+    Instruction,
+    Operation,
+    Qubit,
+    Reset,
+    WhileLoopOp,
+)
+
+from ..gates.base import AncillaGate
+from .nesting import operations, wrapped_circuit
+from .requests import Request, recognise
+
+Replace = Callable[[Request, bool, int], Gate | None]
+"""Given a request, whether its targets are all ``|0>``, and the clean qubits that it may borrow."""
+
+_KEEPS_ZERO = frozenset(["barrier", "delay", "id", "measure"])
+
+
+@dataclass
+class Rewritten:
+    """Operations on numbered qubits."""
+
+    steps: list[tuple[Operation, Sequence[int], Sequence[Any]]] = field(default_factory=list)
+    phase: Any = 0.0
+
+    @property
+    def wires(self) -> set[int]:
+        """The qubits that are used."""
+        return {wire for _, wires, _ in self.steps for wire in wires}
+
+    def fill(self, circuit: QuantumCircuit, wires: Sequence[int]) -> QuantumCircuit:
+        """Append the steps to an empty circuit, whose qubit ``k`` is number ``wires[k]``."""
+        qubit = dict(zip(wires, circuit.qubits))
+        circuit.global_phase += self.phase
+        for operation, numbers, clbits in self.steps:
+            circuit._append(operation, [qubit[number] for number in numbers], clbits)
+        return circuit
+
+
+class Rewriter:
+    """Offers each request in a circuit to ``replace``, except for the operations named ``kept``."""
+
+    def __init__(self, replace: Replace, kept: Collection[str]) -> None:
+        self._replace, self._kept = replace, kept
+        self.num_replaced = 0
+
+    def rewrite(self, circuit: QuantumCircuit, wires: Sequence[int], zero: set[int]) -> Rewritten:
+        """Rewrite a circuit on ``wires``, and update the set of qubits that are ``zero``."""
+        result = Rewritten()
+        self._walk(circuit, wires, circuit.clbits, zero, result)
+        return result
+
+    def _walk(
+        self,
+        circuit: QuantumCircuit,
+        wires: Sequence[int],
+        clbits: Sequence[Any],
+        zero: set[int],
+        result: Rewritten,
+    ) -> None:
+        wire, clbit = dict(zip(circuit.qubits, wires)), dict(zip(circuit.clbits, clbits))
+        for instruction in circuit.data:
+            operation = instruction.operation
+            qubits = [wire[q] for q in instruction.qubits]
+            bits = [clbit[c] for c in instruction.clbits]
+            if isinstance(operation, ControlFlowOp):
+                result.steps.append((*self._control_flow(operation, qubits, zero), bits))
+                continue
+            if not instruction.is_standard_gate() and operation.name not in self._kept:
+                if (request := recognise(operation)) and self._offer(request, qubits, zero, result):
+                    continue
+                if (inner := wrapped_circuit(operation)) is not None and _worth_opening(inner):
+                    result.phase += inner.global_phase
+                    self._walk(inner, qubits, bits, zero, result)
+                    continue
+            result.steps.append((operation, qubits, bits))
+            if isinstance(operation, Reset):
+                zero.update(qubits)
+            elif isinstance(operation, AncillaGate) and zero.issuperset(
+                qubits[len(qubits) - operation.num_ancillas :]
+            ):
+                zero.difference_update(qubits[: len(qubits) - operation.num_ancillas])
+            elif operation.name not in _KEEPS_ZERO or type(operation) in (Gate, Instruction):
+                zero.difference_update(qubits)
+
+    def _offer(
+        self, request: Request, qubits: list[int], zero: set[int], result: Rewritten
+    ) -> bool:
+        idle = sorted(zero.difference(qubits))
+        from_zero = request.resets or zero.issuperset(qubits[request.num_controls :])
+        gate = self._replace(request, from_zero, len(idle))
+        if gate is None:
+            return False
+        if request.resets:
+            result.steps += [(Reset(), [qubit], []) for qubit in qubits]
+        result.steps.append((gate, qubits + idle[: gate.num_qubits - len(qubits)], []))
+        zero.difference_update(qubits)
+        self.num_replaced += 1
+        return True
+
+    def _control_flow(
+        self, operation: ControlFlowOp, qubits: list[int], zero: set[int]
+    ) -> tuple[Operation, list[int]]:
+        """Rewrite each block, and widen them all by the qubits that any of them borrows."""
+        before, entry = self.num_replaced, set(zero)
+        if isinstance(operation, ForLoopOp | WhileLoopOp):
+            entry.difference_update(qubits)  # Later rounds start from the body's own output.
+        inside = (op for block in operation.blocks for op in operations(block))
+        if any(isinstance(op, BreakLoopOp | ContinueLoopOp) for op in inside):
+            entry.intersection_update(qubits)  # A jump spans its loop, which so cannot widen.
+        bodies = []
+        for block in operation.blocks:
+            bodies.append(self.rewrite(block, qubits, after := set(entry)))
+            zero.difference_update(set(qubits) - after)
+        if self.num_replaced == before:
+            return operation, qubits
+        borrowed = sorted(set().union(*(body.wires for body in bodies)).difference(qubits))
+        blocks = []
+        for block, body in zip(operation.blocks, bodies):
+            empty = block.copy_empty_like()
+            empty.add_bits([Qubit() for _ in borrowed])
+            blocks.append(body.fill(empty, qubits + borrowed))
+        return operation.replace_blocks(blocks), qubits + borrowed
+
+
+def _worth_opening(circuit: QuantumCircuit) -> bool:
+    """Control flow keeps a wrapper closed, since its conditions name the wrapper's own bits."""
+    inside = list(operations(circuit))
+    return any(map(recognise, inside)) and not any(isinstance(op, ControlFlowOp) for op in inside)

@@ -1,0 +1,118 @@
+"""The pass that rebuilds Qiskit's state preparations and oracles through diagrams."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import AncillaRegister, Gate
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import CouplingMap, Layout, Target, TransformationPass
+
+from ..diagrams.bits import as_integer
+from .choice import Chooser
+from .nesting import operations
+from .requests import Request, recognise
+from .rewriter import Rewriter
+
+_UNLIMITED = 100_000
+
+
+class FBDDSynthesis(TransformationPass):
+    """Rebuilds ``StatePreparation``, ``Initialize`` and the oracle gates with fewer gates.
+
+    It looks inside users' gates and control flow, and keeps an original that is cheaper, after
+    routing if there is a coupling map. Ancillas are idle qubits in ``|0>``, then new qubits, and
+    are reused from gate to gate. Run it before layout.
+
+    Args:
+        target: The device. Operations that it runs natively are kept.
+        coupling_map: The device's connections, if ``target`` does not give them.
+        max_ancillas: The most ancillas for one gate.
+        add_qubits: Whether to add qubits. By default it adds the spare qubits of a device with a
+            coupling map, and none on a simulator, where each would double the memory.
+        qubits_initially_zero: Whether the circuit's qubits start in ``|0>``.
+        replace_everywhere: By default a state preparation is replaced only where its qubits are
+            provably ``|0>``, so the circuit does exactly what it did. If this is set, all are
+            replaced, and each inverse by the inverse of the same unitary. That is right where only
+            the action on ``|0...0>`` matters, as in amplitude amplification.
+    """
+
+    def __init__(
+        self,
+        target: Target | None = None,
+        *,
+        coupling_map: CouplingMap | None = None,
+        max_ancillas: int | None = None,
+        add_qubits: bool | None = None,
+        qubits_initially_zero: bool = True,
+        replace_everywhere: bool = False,
+    ) -> None:
+        super().__init__()
+        if coupling_map is None and target is not None:
+            coupling_map = target.build_coupling_map()
+        self._coupling_map = coupling_map
+        self._native = frozenset(() if target is None else target.operation_names)
+        width = (
+            coupling_map.size() if coupling_map is not None else getattr(target, "num_qubits", None)
+        )
+        self._width = width or _UNLIMITED
+        self._max_ancillas = (
+            _UNLIMITED if max_ancillas is None else as_integer(max_ancillas, "max_ancillas")
+        )
+        if add_qubits is None:
+            is_device = coupling_map is not None and "save_state" not in self._native
+            add_qubits = is_device and qubits_initially_zero
+        self._add_qubits = add_qubits
+        self._initially_zero = qubits_initially_zero
+        self._everywhere = replace_everywhere
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        """Return the rebuilt circuit, or the same one if nothing in it gains."""
+        circuit = dag_to_circuit(dag, copy_operations=False)
+        if not any(map(recognise, operations(circuit))):
+            return dag
+        n = circuit.num_qubits
+        may_add = self._add_qubits and self.property_set["layout"] is None
+        zero = set(range(0 if self._initially_zero else n, max(n, self._width * may_add)))
+        chooser, budgets = Chooser(self._coupling_map), dict[Hashable, int]()
+
+        def survey(request: Request, _: bool, idle: int) -> None:
+            if request.is_state:
+                key = request.key()
+                budgets[key] = min(budgets.get(key, idle), idle)
+
+        def replace(request: Request, from_zero: bool, idle: int) -> Gate | None:
+            if request.is_state and self._everywhere:
+                idle = budgets[request.key()]  # One budget gives all its uses the same unitary.
+            elif request.is_state and (request.inverted or not from_zero):
+                return None
+            gate = chooser.choose(request, min(idle, self._max_ancillas))
+            return None if gate is None else request.modified(gate)
+
+        if self._everywhere:
+            Rewriter(survey, self._native).rewrite(circuit, range(n), set(zero))
+        rewriter = Rewriter(replace, self._native)
+        rewritten = rewriter.rewrite(circuit, range(n), zero)
+        if not rewriter.num_replaced:
+            return dag
+        result = circuit.copy_empty_like()
+        if (width := max(rewritten.wires) + 1) > n:
+            self._widen(result, width - n)
+        return circuit_to_dag(
+            rewritten.fill(result, range(result.num_qubits)), copy_operations=False
+        )
+
+    def _widen(self, circuit: QuantumCircuit, count: int) -> None:
+        """Add ancillas, and tell the layout's records, which assume the input's width."""
+        name, taken = "fbdd", {register.name for register in circuit.qregs + circuit.cregs}
+        while name in taken:
+            name += "_"
+        circuit.add_register(added := AncillaRegister(count, name))
+        indices = {qubit: index for index, qubit in enumerate(circuit.qubits)}
+        self.property_set["original_qubit_indices"] = indices
+        permutation = self.property_set["virtual_permutation_layout"] or Layout(indices)
+        for qubit in added:
+            permutation[qubit] = indices[qubit]
+        self.property_set["virtual_permutation_layout"] = permutation

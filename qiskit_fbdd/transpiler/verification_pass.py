@@ -1,0 +1,50 @@
+"""The pass that runs the harness on every diagram gate of a circuit."""
+
+from __future__ import annotations
+
+from qiskit.circuit import AnnotatedOperation, ControlledGate, Gate, Operation
+from qiskit.converters import dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import AnalysisPass, TranspilerError
+
+from ..verification.harness import VERIFIABLE, VerificationReport, verify
+from .nesting import operations
+
+
+class FBDDVerification(AnalysisPass):
+    """Verifies each diagram gate, and lists the reports in ``property_set["fbdd_reports"]``.
+
+    It looks inside users' gates and control flow; of a controlled gate it checks the base gate.
+    Run it before the gates are expanded: straight after :class:`FBDDSynthesis`, or in the
+    ``pre_init`` stage. It raises ``TranspilerError`` if a gate fails.
+
+    Args:
+        samples: As in :func:`verify`.
+        seed: As in :func:`verify`.
+    """
+
+    def __init__(self, *, samples: int = 4096, seed: int = 0) -> None:
+        super().__init__()
+        self._samples, self._seed = samples, seed
+
+    def run(self, dag: DAGCircuit) -> None:
+        """Record one report for each use of a diagram gate, in the circuit's order."""
+        reports: list[VerificationReport] = []
+        self.property_set["fbdd_reports"] = reports
+        checked: list[tuple[Gate, VerificationReport]] = []
+        for operation in operations(dag_to_circuit(dag, copy_operations=False)):
+            if isinstance(gate := _base(operation), VERIFIABLE):
+                same = (r for g, r in checked if g == gate and g.definition == gate.definition)
+                if (report := next(same, None)) is None:
+                    report = verify(gate, samples=self._samples, seed=self._seed)
+                    checked.append((gate, report))
+                reports.append(report)
+                if not report.passed:
+                    raise TranspilerError(f"'{gate.label or gate.name}' {report}")
+
+
+def _base(operation: Operation) -> Operation:
+    while isinstance(operation, AnnotatedOperation | ControlledGate):
+        is_annotated = isinstance(operation, AnnotatedOperation)
+        operation = operation.base_op if is_annotated else operation.base_gate
+    return operation
