@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from .diagrams.wfbdd import WFBDD
     from .formats.loading import load
     from .gates.base import Resources
+    from .gates.block_encodings import WFBDDLCUBlockEncoding, WFBDDProjectorBlockEncoding
+    from .gates.lookup import DiagramLookup
     from .gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
     from .gates.state_preparation import WFBDDStatePreparation
     from .transpiler.synthesis_pass import FBDDSynthesis
@@ -27,6 +29,8 @@ _HOMES = {
     "diagrams.wfbdd": ["WFBDD"],
     "formats.loading": ["load"],
     "gates.base": ["Resources"],
+    "gates.block_encodings": ["WFBDDLCUBlockEncoding", "WFBDDProjectorBlockEncoding"],
+    "gates.lookup": ["DiagramLookup"],
     "gates.oracles": ["FBDDBitFlipOracle", "FBDDPhaseOracle"],
     "gates.state_preparation": ["WFBDDStatePreparation"],
     "transpiler.synthesis_pass": ["FBDDSynthesis"],
@@ -37,6 +41,7 @@ _HOMES = {
 __all__ = [
     "FBDD",
     "WFBDD",
+    "DiagramLookup",
     "FBDDBitFlipOracle",
     "FBDDPhaseOracle",
     "FBDDSynthesis",
@@ -44,6 +49,8 @@ __all__ = [
     "LimitError",
     "Resources",
     "VerificationReport",
+    "WFBDDLCUBlockEncoding",
+    "WFBDDProjectorBlockEncoding",
     "WFBDDStatePreparation",
     "library",
     "load",

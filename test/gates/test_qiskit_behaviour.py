@@ -9,12 +9,21 @@ import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3, qpy, transpile
 from qiskit.circuit import AncillaRegister, AnnotatedOperation, ControlledGate, Parameter
 from qiskit.circuit.exceptions import CircuitError
-from qiskit.circuit.library import grover_operator
+from qiskit.circuit.library import CHGate, grover_operator
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector
 
 from benchmarks import referee
-from qiskit_fbdd import FBDD, FBDDBitFlipOracle, FBDDPhaseOracle, WFBDDStatePreparation, library
+from qiskit_fbdd import (
+    FBDD,
+    DiagramLookup,
+    FBDDBitFlipOracle,
+    FBDDPhaseOracle,
+    WFBDDLCUBlockEncoding,
+    WFBDDProjectorBlockEncoding,
+    WFBDDStatePreparation,
+    library,
+)
 from test import circuits
 
 FUNCTION = library.figure_1()
@@ -29,6 +38,9 @@ GATES = {
     "flip": lambda: FBDDBitFlipOracle("a & (b | ~c)"),
     "state_auto": lambda: WFBDDStatePreparation(circuits.random_input(4), max_ancillas=0),
     "sign_auto": lambda: FBDDPhaseOracle("a ^ b & c", max_ancillas=0),
+    "projector": lambda: WFBDDProjectorBlockEncoding(VECTOR, [2, 0]),
+    "lcu": lambda: WFBDDLCUBlockEncoding([0.6, 0, 0.48j, 0.64], {0: "-iXY", 2: "ZI", 3: CHGate()}),
+    "lookup": lambda: DiagramLookup(FBDD.from_expression("a")),
     "flip_auto": lambda: FBDDBitFlipOracle(FUNCTION, max_ancillas=0),
 }
 

@@ -1,0 +1,39 @@
+"""The behaviour of gates that are assembled from other gates, without a plan of their own."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Operation
+
+from .base import AncillaGate
+
+
+class CompositeGate(AncillaGate):
+    """A gate that can write itself under any number of controls, none included."""
+
+    _inverted = False
+
+    def inverse(self, annotated: bool = False) -> Operation:
+        """Return the inverse."""
+        if annotated:
+            return super().inverse(annotated=True)
+        twin = self._blank_copy()
+        twin._inverted = not self._inverted
+        twin.name = self.name.removesuffix("_dg") + "_dg" * twin._inverted
+        return twin
+
+    def _write(self, circuit: QuantumCircuit, controls: list[Any], qubits: list[Any]) -> None:
+        raise NotImplementedError
+
+    def _controlled_definition(self, num_controls: int) -> QuantumCircuit:
+        circuit = QuantumCircuit(num_controls + self.num_qubits)
+        self._write(circuit, circuit.qubits[:num_controls], circuit.qubits[num_controls:])
+        return circuit.inverse() if self._inverted else circuit
+
+    def _define(self) -> None:
+        self.definition = self._controlled_definition(0)
+
+    def __eq__(self, other: Any) -> bool:
+        return type(other) is type(self) and self.definition == other.definition

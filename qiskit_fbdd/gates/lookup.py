@@ -1,0 +1,148 @@
+"""Coherent access to a diagram's rows (appendix B of the paper)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import count, islice
+from typing import Any
+
+from qiskit import QuantumCircuit
+
+from ..diagrams.base import Diagram, table_of
+from ..diagrams.bits import as_integer, members
+from ..diagrams.wfbdd import WFBDD, state_table
+from .composite import CompositeGate
+
+_Flip = tuple[int, ...]
+"""An X gate on the last qubit, controlled by the others."""
+
+
+class DiagramLookup(CompositeGate):
+    """Takes ``|node>|y>`` to ``|node>|y xor word(node)>``, by mixed-polarity multi-controlled X.
+
+    The qubits are the address, the word and any ancillas. Nodes are numbered as in
+    :attr:`FBDD.graph`. From its lowest bit, a word holds the variable, the low child and the high
+    child. For a weighted diagram, the real and imaginary parts of the locally normalised ``w0``
+    and ``w1`` follow, in two's complement, as multiples of ``1 / (2**(precision - 1) - 1)``.
+    Terminals and unused addresses give zero.
+
+    Args:
+        diagram: An :class:`FBDD` or a :class:`WFBDD`.
+        precision: The bits in each part of a weight, from 2 to 53.
+        layout: ``"narrow"`` has no ancilla and handles one node after another. ``"wide"`` copies
+            the address for each node and handles them all at once, in logarithmic depth.
+        label: A label for drawings.
+
+    Raises:
+        ValueError: The precision or the layout is not one of these.
+    """
+
+    def __init__(
+        self,
+        diagram: Diagram,
+        precision: int = 8,
+        *,
+        layout: str = "narrow",
+        label: str | None = None,
+    ) -> None:
+        if not isinstance(diagram, Diagram):
+            raise TypeError(f"expected an FBDD or a WFBDD, not {type(diagram).__name__}")
+        if as_integer(precision, "precision", 2) > 53:
+            raise ValueError(f"precision must be at most 53, a float's, not {precision}")
+        if layout not in ("narrow", "wide"):
+            raise ValueError(f"unknown layout {layout!r}: choose 'narrow' or 'wide'")
+        self._diagram, self._precision = diagram, int(precision)
+        self._table = state_table(diagram) if isinstance(diagram, WFBDD) else table_of(diagram)
+        a = self.num_address_qubits
+        self._widths = [max(1, (diagram.num_vars - 1).bit_length()), a, a]
+        self._widths += [self._precision] * (4 if self._table.w0 else 0)
+        num_data = a + self.num_word_qubits
+        ones = {u: [a + bit for bit in members(self.word(u))] for u in self._table.inner}
+        ones = {u: targets for u, targets in ones.items() if targets}
+        self._stages = _narrow(a, ones) if layout == "narrow" else _wide(a, ones, num_data)
+        used = (q for frame, core in self._stages for flip in frame + core for q in flip)
+        super().__init__(
+            "diagram_lookup", num_data, max([num_data - 1, *used]) + 1 - num_data, [], label
+        )
+
+    @property
+    def diagram(self) -> Diagram:
+        """The diagram."""
+        return self._diagram
+
+    @property
+    def num_address_qubits(self) -> int:
+        """The width of a node's number."""
+        return (len(self._table.var) - 1).bit_length()
+
+    @property
+    def num_word_qubits(self) -> int:
+        """The width of a word."""
+        return sum(self._widths)
+
+    def word(self, node: int) -> int:
+        """Return the word at an address."""
+        table, scale = self._table, 2 ** (self._precision - 1) - 1
+        if node not in table.inner:
+            return 0
+        fields = [table.var[node], table.low[node], table.high[node]]
+        for weight in (table.w0[node], table.w1[node]) if table.w0 else ():
+            fields += [round(weight.real * scale), round(weight.imag * scale)]
+        word = 0
+        for value, width in zip(reversed(fields), reversed(self._widths)):
+            word = word << width | value % (1 << width)
+        return word
+
+    def decode(self, word: int) -> tuple[Any, ...]:
+        """Return ``(var, low, high)``, or ``(var, low, high, w0, w1)``, from a measured word."""
+        fields = []
+        for width in self._widths:
+            word, value = divmod(word, 1 << width)
+            fields.append(value)
+        half = 2 ** (self._precision - 1)
+        parts = [((value ^ half) - half) / (half - 1) for value in fields[3:]]
+        return *fields[:3], *map(complex, parts[::2], parts[1::2])
+
+    def _write(self, circuit: QuantumCircuit, controls: list[Any], qubits: list[Any]) -> None:
+        for frame, core in self._stages:
+            for extra, flips in (([], frame), (controls, core), ([], frame[::-1])):
+                for flip in flips:
+                    *on, target = [*extra, *(qubits[q] for q in flip)]
+                    if on:
+                        circuit.mcx(on, target)
+                    else:
+                        circuit.x(target)
+
+
+def _narrow(a: int, ones: dict[int, list[int]]) -> list[tuple[list[_Flip], list[_Flip]]]:
+    """Return pairs of gates to do and undo, and gates for between: one pair for each node."""
+    stages = []
+    for node, (first, *others) in ones.items():
+        frame: list[_Flip] = [(q,) for q in range(a) if not node >> q & 1]
+        stages.append((frame + [(first, q) for q in others], [(*range(a), first)]))
+    return stages
+
+
+def _wide(a: int, ones: dict[int, list[int]], first: int) -> list[tuple[list[_Flip], list[_Flip]]]:
+    """Copy the address, flag each node, copy each flag for each 1 in its word, and add them up."""
+    fresh, frame = count(first), list[_Flip]()
+
+    def copies(source: int, number: int) -> list[int]:
+        made = [source, *islice(fresh, max(0, number - 1))]
+        frame.extend((made[k - (1 << k.bit_length() - 1)], made[k]) for k in range(1, len(made)))
+        return made
+
+    def tree(qubits: Sequence[int], conjoin: bool) -> int:
+        queue = list(qubits)
+        for k in range(0, 2 * len(queue) - 2, 2):
+            frame.append((queue[k], queue[k + 1], *islice(fresh, conjoin)))
+            queue.append(frame[-1][-1])
+        return queue[-1]
+
+    columns: dict[int, list[int]] = {}
+    for (node, targets), *address in zip(ones.items(), *[copies(q, len(ones)) for q in range(a)]):
+        frame.extend((qubit,) for q, qubit in enumerate(address) if not node >> q & 1)
+        for target, cell in zip(targets, copies(tree(address, True), len(targets))):
+            columns.setdefault(target, []).append(cell)
+    core: list[_Flip] = [(tree(cells, False), target) for target, cells in columns.items()]
+    return [(frame, core)]

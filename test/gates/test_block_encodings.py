@@ -1,0 +1,153 @@
+from functools import reduce
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
+from qiskit.circuit.library import RXGate, UnitaryGate, XGate
+from qiskit.quantum_info import (
+    Operator,
+    Pauli,
+    SparsePauliOp,
+    Statevector,
+    partial_trace,
+    random_pauli_list,
+    random_unitary,
+)
+
+from benchmarks import referee, workloads
+from qiskit_fbdd import WFBDDLCUBlockEncoding, WFBDDProjectorBlockEncoding, library
+from test.circuits import random_input
+from test.random_diagrams import seeds
+from test.structured import random_vector
+
+OPTIONS = [{}, {"max_ancillas": 0}, {"method": "paper"}]
+
+
+def assert_block(operation, size, wanted):
+    columns = [referee.run(operation, {y: 1}) for y in range(size)]
+    block = [[column.get(x, 0) for column in columns] for x in range(size)]
+    np.testing.assert_allclose(block, wanted, atol=1e-9)
+
+
+def assert_encodes(gate, matrix):
+    assert_block(gate, 2**gate.num_system_qubits, matrix / gate.alpha)
+
+
+@pytest.mark.parametrize("options", OPTIONS)
+def test_projector(options):
+    vector = random_input(3)
+    assert_encodes(WFBDDProjectorBlockEncoding(vector, **options), np.outer(vector, vector.conj()))
+
+
+def test_reduced_density_operator():
+    vector = random_input(4)
+    wanted = partial_trace(Statevector(vector), [0, 2])
+    assert_encodes(WFBDDProjectorBlockEncoding(vector, [1, 3]), wanted.data)
+    assert_encodes(WFBDDProjectorBlockEncoding(vector, [3, 1]), wanted.reverse_qargs().data)
+
+
+def test_the_papers_h():
+    n, h = workloads.h_function(2)
+    vector = np.array([h(x) for x in range(2**n)], dtype=float)
+    vector /= np.linalg.norm(vector)
+    gate, y = WFBDDProjectorBlockEncoding(library.h_function(2)), random_input(n)
+    output = referee.run(gate, dict(enumerate(y)))
+    np.testing.assert_allclose(
+        [output.get(x, 0) for x in range(2**n)], vector * (vector @ y), atol=1e-9
+    )
+    factors = [random_unitary(2, seed=k).data for k in range(n)]
+    wanted = sum(
+        c**2 * reduce(np.matmul, [v for i, v in enumerate(factors) if z >> i & 1][::-1])
+        for z, c in enumerate(vector)
+        if c
+    )
+    assert_encodes(
+        WFBDDLCUBlockEncoding(library.h_function(2), list(map(UnitaryGate, factors))), wanted
+    )
+
+
+@pytest.mark.parametrize("options", OPTIONS[:2])
+@settings(max_examples=10)
+@given(seed=seeds)
+def test_a_mapping_of_gates_and_paulis(options, seed):
+    vector = random_vector(seed, 1 + seed % 3, "sparse")
+    paulis = random_pauli_list(2, len(vector), seed=seed)
+    select = {z: pauli.to_label() for z, pauli in enumerate(paulis)}
+    select[0] = UnitaryGate(random_unitary(4, seed=seed))
+    matrices = [Operator(v if z == 0 else Pauli(v)).data for z, v in select.items()]
+    wanted = np.tensordot(np.abs(vector) ** 2, matrices, 1)
+    assert_encodes(WFBDDLCUBlockEncoding(vector, select, **options), wanted)
+
+
+def test_one_controlled_circuit():
+    select = QuantumCircuit(3, global_phase=0.2)
+    select.ccx(0, 1, 2)
+    select.crz(0.5, 0, 2)
+    vector, matrix = random_input(2), Operator(select).data
+    wanted = sum(abs(c) ** 2 * matrix[z::4, z::4] for z, c in enumerate(vector))
+    assert_encodes(WFBDDLCUBlockEncoding(vector, select), wanted)
+
+
+def test_one_gate_for_each_variable_stays_polynomial():
+    gate = WFBDDLCUBlockEncoding(library.dicke(40, 20), ["X", None] * 20, max_ancillas=0)
+    assert gate.num_qubits == 41 and referee.cx_count(gate) < 4000
+
+
+@pytest.mark.parametrize("options", OPTIONS[:2])
+@settings(max_examples=10)
+@given(seed=seeds)
+def test_sums_of_paulis_keep_signs_and_phases(options, seed):
+    size = 1 + seed % 9
+    operator = SparsePauliOp(
+        random_pauli_list(2, size, seed=seed), 3 * random_input(4, seed)[:size]
+    )
+    gate = WFBDDLCUBlockEncoding.from_sparse_pauli_op(operator, **options)
+    assert gate.alpha == pytest.approx(np.abs(operator.simplify().coeffs).sum())
+    assert_encodes(gate, operator.to_matrix())
+
+
+HAMILTONIAN = SparsePauliOp(["XX", "ZI", "IY", "YZ", "II"], [0.5, -1.2, 0.7, -0.3, 0.2])
+RHO = partial_trace(Statevector(random_input(3)), [2])
+
+
+@pytest.mark.parametrize(
+    ("gate", "matrix"),
+    [
+        (WFBDDLCUBlockEncoding.from_sparse_pauli_op(HAMILTONIAN), HAMILTONIAN.to_matrix()),
+        (WFBDDProjectorBlockEncoding(random_input(3), [0, 1]), RHO.data),
+    ],
+)
+def test_a_chebyshev_polynomial_by_qubitisation(gate, matrix):
+    walk = QuantumCircuit(gate.num_qubits)
+    walk.append(gate, walk.qubits)
+    reflection = np.diag([1] + [-1] * (2**gate.num_index_qubits - 1))
+    walk.unitary(reflection, range(2, 2 + gate.num_index_qubits))
+    a = matrix / gate.alpha
+    assert_block(walk.repeat(3), 4, 4 * a @ a @ a - 3 * a)
+
+
+@pytest.mark.parametrize(
+    ("select", "message"),
+    [
+        ({0: "X"}, "no unitary for z = 1"),
+        ({0: "X", 1: "XX"}, "one width"),
+        ({0: "X", "0": "Y", 1: "Z"}, "twice"),
+        ({0: "Q", 1: "X"}, "not a Pauli string"),
+        (["X", "Z"], "a list of 1"),
+        ([RXGate(Parameter("t"))], "unbound"),
+        (XGate(), "and then on the system"),
+        (UnitaryGate(np.eye(4)[[0, 1, 3, 2]]), "only as controls"),
+    ],
+)
+def test_bad_selects(select, message):
+    with pytest.raises(ValueError, match=message):
+        WFBDDLCUBlockEncoding([0.6, 0.8], select)
+
+
+def test_bad_arguments():
+    with pytest.raises(ValueError, match="keep must list"):
+        WFBDDProjectorBlockEncoding([0.6, 0.8], [1])
+    with pytest.raises(ValueError, match="zero"):
+        WFBDDLCUBlockEncoding.from_sparse_pauli_op(SparsePauliOp(["X", "X"], [1, -1]))
