@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from .diagrams.limits import LimitError
     from .diagrams.wfbdd import WFBDD
     from .formats.loading import load
-    from .gates.base import Resources
     from .gates.block_encodings import WFBDDLCUBlockEncoding, WFBDDProjectorBlockEncoding
+    from .gates.diagram_gate import Resources
     from .gates.lookup import DiagramLookup
     from .gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
     from .gates.state_preparation import WFBDDStatePreparation
@@ -28,7 +28,7 @@ _HOMES = {
     "diagrams.limits": ["LimitError"],
     "diagrams.wfbdd": ["WFBDD"],
     "formats.loading": ["load"],
-    "gates.base": ["Resources"],
+    "gates.diagram_gate": ["Resources"],
     "gates.block_encodings": ["WFBDDLCUBlockEncoding", "WFBDDProjectorBlockEncoding"],
     "gates.lookup": ["DiagramLookup"],
     "gates.oracles": ["FBDDBitFlipOracle", "FBDDPhaseOracle"],

@@ -1,8 +1,13 @@
 """Judging gates by the referee, which knows nothing of the package."""
 
 import numpy as np
+import pytest
+import qiskit
 
 from benchmarks import referee
+
+QISKIT = tuple(map(int, qiskit.__version__.split(".")[:2]))
+needs_qpy_ancillas = pytest.mark.skipif(QISKIT < (2, 4), reason="QPY loses an AncillaRegister")
 
 
 def sparse(vector):

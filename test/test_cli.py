@@ -8,7 +8,7 @@ from qiskit import qasm3, qpy
 
 from qiskit_fbdd import load, progress
 from qiskit_fbdd.cli import main
-from test.circuits import assert_bit_flip_oracle, assert_prepares
+from test.circuits import assert_bit_flip_oracle, assert_prepares, needs_qpy_ancillas
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 TIMETABLE, ADDER = SAMPLES / "timetable.cnf", SAMPLES / "adder.pla"
@@ -35,6 +35,7 @@ def test_prepare_writes_openqasm(run, tmp_path):
     assert_prepares(qasm3.load(str(tmp_path / "state.qasm")), wanted)
 
 
+@needs_qpy_ancillas
 def test_oracle_writes_qpy(run, tmp_path):
     assert run("oracle", ADDER, "--output", "cout", "--bit-flip", "-o", tmp_path / "f.qpy")[0] == 0
     with open(tmp_path / "f.qpy", "rb") as file:

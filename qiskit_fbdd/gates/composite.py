@@ -32,8 +32,5 @@ class CompositeGate(AncillaGate):
         self._write(circuit, circuit.qubits[:num_controls], circuit.qubits[num_controls:])
         return circuit.inverse() if self._inverted else circuit
 
-    def _define(self) -> None:
-        self.definition = self._controlled_definition(0)
-
     def __eq__(self, other: Any) -> bool:
         return type(other) is type(self) and self.definition == other.definition

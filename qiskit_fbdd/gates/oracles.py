@@ -15,18 +15,17 @@ from ..diagrams.boolean import with_control
 from ..diagrams.fbdd import FBDD
 from ..diagrams.foreign import is_dd, is_oxidd
 from ..diagrams.limits import LimitError
+from ..diagrams.table import make_table
 from ..synthesis.plan import Kind, Task
 from ..synthesis.planner import choose
 from ..synthesis.program import FRAME, Angle, Program, count_cx
-from .base import DiagramGate
-
-_TOKEN_METHODS = ("node", "paper")
+from .diagram_gate import DiagramGate
 
 
 class _Oracle(DiagramGate):
     def _controlled_definition(self, num_controls: int) -> QuantumCircuit:
         """The oracle of ``controls and f(x)`` is used where it beats controlling the core gates."""
-        if self.method not in _TOKEN_METHODS:
+        if self._again == "auto":
             table, n = self._task.table, self._diagram.num_vars
             for _ in range(num_controls):
                 table = with_control(table)
@@ -51,7 +50,8 @@ class FBDDPhaseOracle(_Oracle):
         function: The function ``f``: a diagram, or an expression as in
             :meth:`FBDD.from_expression`.
         var_order: The name of each qubit, for an expression.
-        theta: The angle, which may be a ``Parameter``.
+        theta: The angle, which may be a ``Parameter``. A list in its place is ``var_order``, as
+            in ``PhaseOracleGate``.
         method: The construction, by name, or ``"auto"`` for the cheapest. The default is
             ``"node"``, or ``"auto"`` if ``max_ancillas`` is given.
         max_ancillas: The most ancillas to use, from 0 up.
@@ -65,13 +65,15 @@ class FBDDPhaseOracle(_Oracle):
     def __init__(
         self,
         function: FBDD | str,
-        theta: Angle = math.pi,
+        theta: Angle | Sequence[str] = math.pi,
         *,
         var_order: Sequence[str] | None = None,
         method: str | None = None,
         max_ancillas: int | None = None,
         label: str | None = None,
     ) -> None:
+        if isinstance(theta, list | tuple) and var_order is None:
+            var_order, theta = list(theta), math.pi
         diagram = as_function(function, var_order)
         theta = self.validate_parameter(theta)
         task = Task(_kind_for(theta), table_of(diagram))
@@ -86,11 +88,17 @@ class FBDDPhaseOracle(_Oracle):
     def params(self, parameters: list[Angle]) -> None:
         (theta,) = parameters
         theta = self.validate_parameter(theta)
-        if self._task.kind is Kind.SIGN and _kind_for(theta) is not Kind.SIGN:
-            # A plan for a sign may not work for other angles. The new one keeps the width.
-            task = Task(Kind.PHASE, self._task.table)
-            method = self.method if self.method in _TOKEN_METHODS else "auto"
-            self._task, self._plan = task, choose(task, method, self.num_ancillas)
+        table = table_of(self._diagram)
+        if self._task != Task(Kind.PHASE, table):
+            # Only a plan for any angle can stay. The new one keeps the gate's width.
+            never = make_table(table.num_vars, (-1, -1), (0, 1), (0, 1), 0)
+            task = (
+                Task(Kind.SIGN, never)
+                if _is_multiple(theta, math.tau)
+                else Task(_kind_for(theta), table)
+            )
+            if task != self._task:
+                self._task, self._plan = task, choose(task, self._again, self.num_ancillas)
         self._params = [theta]
         self._definition = None
 
@@ -160,12 +168,12 @@ class FBDDBitFlipOracle(_Oracle):
         if annotated:
             return super().power(exponent, annotated=True)
         if exponent == int(exponent):
-            return self._blank_copy() if exponent % 2 else self._repeated(0)
+            return self._blank_copy() if exponent % 2 else super().power(0)
         target = self._diagram.num_vars
         phase = FBDDPhaseOracle(
             FBDD(with_control(table_of(self._diagram))),
             exponent * math.pi,
-            method="node" if self.method in _TOKEN_METHODS else "auto",
+            method="auto" if self._again == "auto" else "node",
             max_ancillas=self.num_ancillas,
         )
         circuit = QuantumCircuit(self.num_qubits, name=f"{self.name}_power")
@@ -191,5 +199,10 @@ def as_function(function: Any, var_order: Sequence[str] | None = None) -> FBDD:
 
 
 def _kind_for(theta: Angle) -> Kind:
-    is_sign = isinstance(theta, float) and abs(abs(theta) - math.pi) < 1e-15
-    return Kind.SIGN if is_sign else Kind.PHASE
+    return Kind.SIGN if _is_multiple(theta + math.pi, math.tau) else Kind.PHASE
+
+
+def _is_multiple(theta: Angle, period: float) -> bool:
+    return (
+        isinstance(theta, float) and abs(theta) < 1e4 and abs(math.remainder(theta, period)) < 1e-12
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,9 +12,10 @@ from ..diagrams.fbdd import FBDD
 from ..diagrams.wfbdd import WFBDD, state_table
 from ..synthesis.plan import Kind, Task
 from ..synthesis.program import Program
-from .base import DiagramGate
+from .diagram_gate import DiagramGate
 
 _NAME = "wfbdd_state_preparation"
+_LABELS = {"0": (1, 0), "1": (0, 1), "+": (1, 1), "-": (1, -1), "r": (1, 1j), "l": (1, -1j)}
 
 
 class WFBDDStatePreparation(DiagramGate):
@@ -24,7 +26,10 @@ class WFBDDStatePreparation(DiagramGate):
 
     Args:
         state: A :class:`WFBDD`; an :class:`FBDD`, for the uniform superposition over its
-            solutions; or a vector or mapping of amplitudes.
+            solutions; a vector or mapping of amplitudes; or, as in Qiskit, a basis state's
+            integer or a label such as ``"0+r"``.
+        num_qubits: The width of an integer, or of a mapping with integer keys.
+        inverse: Whether to build the inverse.
         method: The construction, by name, or ``"auto"`` for the cheapest. The default is
             ``"node"``, or ``"auto"`` if ``max_ancillas`` is given.
         max_ancillas: The most ancillas to use, from 0 up.
@@ -39,16 +44,20 @@ class WFBDDStatePreparation(DiagramGate):
     def __init__(
         self,
         state: Any,
+        num_qubits: int | None = None,
         *,
+        inverse: bool = False,
         method: str | None = None,
         max_ancillas: int | None = None,
         normalize: bool = False,
         label: str | None = None,
     ) -> None:
-        diagram = as_state(state, normalize)
-        self._inverted = False
+        diagram = as_state(state, num_qubits, normalize)
+        self._inverted = bool(inverse)
         task = Task(Kind.STATE, state_table(diagram))
-        super().__init__(_NAME, diagram, task, method, max_ancillas, [], label)
+        super().__init__(
+            _NAME + "_dg" * self._inverted, diagram, task, method, max_ancillas, [], label
+        )
 
     def inverse(self, annotated: bool = False) -> Operation:
         """Return the inverse of this very unitary."""
@@ -67,12 +76,24 @@ class WFBDDStatePreparation(DiagramGate):
         return self._inverted, *super()._identity()
 
 
-def as_state(state: Any, normalize: bool = False) -> WFBDD:
+def as_state(state: Any, num_qubits: int | None = None, normalize: bool = False) -> WFBDD:
     """Return the diagram of anything that :class:`WFBDDStatePreparation` takes."""
+    if isinstance(state, numbers.Integral):
+        state = {state: 1}
+    if isinstance(state, Mapping) and not hasattr(state, "tocoo"):
+        return WFBDD.from_amplitudes(state, num_qubits, normalize=normalize)
+    if num_qubits is not None:
+        raise ValueError("num_qubits applies only to an integer or a mapping")
     if isinstance(state, WFBDD):
         return state
     if isinstance(state, FBDD):
         return WFBDD.uniform(state)
-    if isinstance(state, Mapping) and not hasattr(state, "tocoo"):
-        return WFBDD.from_amplitudes(state, normalize=normalize)
+    if isinstance(state, str):
+        if not set(state) <= _LABELS.keys():
+            raise ValueError(
+                f"a label holds only 0, 1, +, -, r and l, not {state[:40]!r}; "
+                "for a formula's solutions, pass FBDD.from_expression(text)"
+            )
+        everything = FBDD.from_nodes(len(state), {}, 1)
+        return WFBDD.from_product_weights(everything, [_LABELS[c] for c in reversed(state)])
     return WFBDD.from_statevector(state, normalize=normalize)

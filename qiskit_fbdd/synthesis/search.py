@@ -27,6 +27,7 @@ OPTIMISM = 0.6
 WORK = 2_000_000
 """The nodes that reordering may rewrite, which takes a few seconds."""
 
+_MANY_QUBITS = 256
 _MAX_LEVELLED = 1_200_000
 
 Construction = tuple[str, Callable[["Search"], Iterable[Plan]]]
@@ -58,6 +59,8 @@ class Search:
         """Return the plans within the budget, of all the constructions or of the one named."""
         found = []
         for name, construction in self._constructions:
+            if self._floor >= 0 and self._is_settled():
+                break
             for plan in construction(self) if only in (None, name) else ():
                 if plan.num_ancillas > self.budget or (plan.is_estimate and plan.cx > self.ceiling):
                     continue
@@ -67,6 +70,11 @@ class Search:
                 if not plan.num_ancillas:
                     self.cheapest_in_place = min(self.cheapest_in_place, plan.cx)
         return found
+
+    def _is_settled(self) -> bool:
+        """Whether a plan needs no ancilla, and no CX or, on many qubits, at most one for each."""
+        n = self.task.num_qubits
+        return self.cheapest_in_place <= (n - 1 if n > _MANY_QUBITS else 0)
 
     @property
     def ceiling(self) -> float:

@@ -16,7 +16,7 @@ from qiskit.transpiler import (
 )
 
 from ..diagrams.limits import LimitError
-from ..gates.base import DiagramGate
+from ..gates.diagram_gate import DiagramGate
 from .requests import Request
 
 _MAX_ROUTED = 20_000

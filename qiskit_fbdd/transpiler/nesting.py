@@ -15,7 +15,7 @@ from qiskit.circuit import (
     Operation,
 )
 
-from ..gates.base import DiagramGate
+from ..gates.diagram_gate import DiagramGate
 
 
 def wrapped_circuit(operation: Operation) -> QuantumCircuit | None:

@@ -94,5 +94,6 @@ def _is_first(data: Any, name: str) -> bool:
 
 
 def _starts_from_zero(options: dict[str, Any]) -> bool:
-    tracker = options.get("qubit_tracker")
-    return tracker is not None and all(map(tracker.is_qubit_clean, options["input_qubits"]))
+    tracker, qubits = options.get("qubit_tracker"), options.get("input_qubits", ())
+    # The tracker counts the clean qubits outside those that it is given.
+    return tracker is not None and tracker.num_clean([]) - tracker.num_clean(qubits) == len(qubits)

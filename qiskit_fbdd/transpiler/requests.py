@@ -16,7 +16,7 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.library import BitFlipOracleGate, Initialize, PhaseOracleGate, StatePreparation
 
-from ..gates.base import DiagramGate
+from ..gates.diagram_gate import DiagramGate
 from ..gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 from ..gates.state_preparation import WFBDDStatePreparation
 

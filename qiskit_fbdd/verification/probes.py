@@ -69,7 +69,8 @@ def _covering_paths(
     edge_mass: dict[_Edge, float] = {}
     for u in reversed(table.inner):
         if u == table.root or u in parent:
-            for bit, share in enumerate((1 - chance[u], chance[u])):
+            shares = (abs(table.w0[u]) ** 2, abs(table.w1[u]) ** 2) if table.w0 else (0.5, 0.5)
+            for bit, share in enumerate(shares):
                 if share > 0:
                     child, flow = children[bit][u], mass[u] * share
                     edge_mass[u, bit] = flow

@@ -16,7 +16,9 @@ from .outcome import MPS_TOLERANCE, TOLERANCE, Outcome
 from .probes import Probe, covering_probes, random_probes
 from .steps import Inconclusive, Steps
 
-_RANDOM_PROBES = 64
+_LEAST_RANDOM = 64
+_RANDOM_BITS = 40_000
+"""Random probes times qubits."""
 
 
 class StateCheck:
@@ -24,6 +26,7 @@ class StateCheck:
 
     def __init__(self, steps: Steps, table: NodeTable, samples: int, seed: int) -> None:
         self._steps, self._table, self._samples, self._seed = steps, table, samples, seed
+        self._num_random = max(_LEAST_RANDOM, min(samples, _RANDOM_BITS // table.num_vars))
 
     def statevector(self) -> Outcome:
         """Simulate ``|0...0>``, and one random superposition of all inputs."""
@@ -86,7 +89,7 @@ class StateCheck:
     @cached_property
     def _probes(self) -> list[Probe]:
         rng = random.Random(self._seed)
-        typical = random_probes(self._table, _RANDOM_PROBES, rng)
+        typical = random_probes(self._table, self._num_random, rng)
         return typical + covering_probes(self._table, self._samples, rng)
 
     def _compare(self, logs: np.ndarray, valid: np.ndarray) -> tuple[float, float]:
@@ -95,7 +98,7 @@ class StateCheck:
         differences = logs - [probe.log_scale for probe in probes]
         ratios = np.exp(np.minimum(differences.real, 50) + 1j * differences.imag)
         errors = np.abs(ratios - [p.in_support for p in probes]) * [p.weight for p in probes]
-        typical = ratios[:_RANDOM_PROBES][valid[:_RANDOM_PROBES]]
+        typical = ratios[: self._num_random][valid[: self._num_random]]
         overlap = abs(typical.mean()) if len(typical) else 0.0
         return min(2.0, errors[valid].max(initial=0)), min(1.0, overlap**2)
 
@@ -104,7 +107,7 @@ class StateCheck:
         if not self._has_ancillas:
             return 0.0
         steps, rng = self._steps.inverse, random.Random(self._seed)
-        inputs = [rng.getrandbits(steps.num_data) for _ in range(_RANDOM_PROBES)]
+        inputs = [rng.getrandbits(steps.num_data) for _ in range(_LEAST_RANDOM)]
         inputs += [probe.x for probe in self._probes]
         state, valid = product.run(steps, inputs)
         leak = _largest_ancilla(state, valid, steps.num_data)

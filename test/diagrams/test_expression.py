@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from qiskit.circuit.library import PhaseOracleGate
 from qiskit.quantum_info import Operator
@@ -21,6 +21,7 @@ expressions = st.recursive(
 @given(expressions, st.randoms())
 def test_the_meaning_and_order_are_qiskits(text, random):
     names = list(FBDD.from_expression(text).var_names)
+    assume(FBDD.from_expression(text).num_nodes)  # Older versions of Qiskit fail on a constant.
     for order in (None, random.sample(names, len(names))):
         signs = np.diag(Operator(PhaseOracleGate(text, order)).data).real
         assert sorted(FBDD.from_expression(text, order).solutions()) == list(

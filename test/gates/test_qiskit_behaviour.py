@@ -9,7 +9,7 @@ import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3, qpy, transpile
 from qiskit.circuit import AncillaRegister, AnnotatedOperation, ControlledGate, Parameter
 from qiskit.circuit.exceptions import CircuitError
-from qiskit.circuit.library import CHGate, grover_operator
+from qiskit.circuit.library import CHGate, StatePreparation, grover_operator
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector
 
@@ -106,6 +106,37 @@ def test_powers_of_wide_gates_need_no_matrix():
         WFBDDStatePreparation(library.dicke(30, 2)).power(0.5)
 
 
+def test_a_power_of_a_controlled_gate(gate):
+    on = np.diag([0, 1])
+    square = np.linalg.matrix_power(block(gate, gate), 2)
+    wanted = np.kron(square, on) + np.kron(np.eye(len(square)), np.eye(2) - on)
+    for powered in (gate.control().power(2), gate.power(-2).inverse().control()):
+        assert powered.to_circuit().num_ancillas == gate.num_ancillas
+        assert_close(block(powered, gate, 1), wanted)
+
+
+def test_integer_powers_of_a_sign_stay_free():
+    parity = FBDDPhaseOracle("a ^ b ^ c", max_ancillas=0)
+    truth = [x.bit_count() % 2 for x in range(8)]
+    for exponent in (0, 2, 3):
+        assert parity.power(exponent).resources().num_cx == 0
+        circuits.assert_phase_oracle(parity.power(exponent), truth, exponent * np.pi)
+        circuits.assert_phase_oracle(
+            parity.power(exponent).power(0.25), truth, exponent * np.pi / 4
+        )
+
+
+@pytest.mark.parametrize("arguments", [("1+-rl0",), (5,), (2, 4)])
+def test_qiskits_other_ways_to_name_a_state(arguments):
+    gate = WFBDDStatePreparation(*arguments, max_ancillas=0)
+    assert_close(Statevector(gate).data, Statevector(StatePreparation(*arguments)).data)
+    assert WFBDDStatePreparation(*arguments, inverse=True, max_ancillas=0) == gate.inverse()
+
+
+def test_var_order_in_qiskits_place():
+    assert FBDDPhaseOracle("a & ~b", ["b", "a"]) == FBDDPhaseOracle("a & ~b", var_order=["b", "a"])
+
+
 def test_equality_copy_and_pickle(gate):
     for twin in (gate.copy(), copy.deepcopy(gate), pickle.loads(pickle.dumps(gate))):
         assert twin == gate and twin.definition == gate.definition
@@ -157,9 +188,15 @@ def test_round_trips_keep_each_gate_and_its_phase(round_trip):
 
 
 @pytest.mark.parametrize("round_trip", ROUND_TRIPS[:2], ids=["qpy", "qasm3"])
-def test_round_trips_keep_a_parameter(round_trip):
-    circuit = round_trip(FBDDPhaseOracle(FUNCTION, Parameter("t")).to_circuit())
-    circuits.assert_phase_oracle(circuit.assign_parameters([0.3]), TRUTH, 0.3)
+def test_round_trips_keep_an_expression(round_trip):
+    a, b = Parameter("a"), Parameter("b")
+    oracle = FBDDPhaseOracle("x & ~y", a)
+    circuit = QuantumCircuit(oracle.num_qubits + 1)
+    for gate in (oracle, oracle.inverse(), oracle.power(3), FBDDPhaseOracle("x & ~y", 2 * a + b)):
+        circuit.append(gate, range(1, circuit.num_qubits))
+    circuit.append(oracle.control().inverse(), circuit.qubits)
+    bound = round_trip(circuit).assign_parameters([0.3, 0.5])
+    circuits.assert_phase_oracle(bound, [0, 0, 2.0, 1.7, 0, 0, 0, 0], 1)
 
 
 def test_to_circuit_and_drawing():

@@ -176,7 +176,7 @@ def test_wide_states_with_no_ancilla(make, most):
 @pytest.mark.parametrize("joiner", [" | ", " & ", " ^ "])
 def test_wide_oracles_with_no_ancilla(joiner, theta):
     text = joiner.join(f"a{i} & b{i}" for i in range(10))
-    assert verify(FBDDPhaseOracle(text, theta, max_ancillas=0), method="sparse")
+    assert verify(FBDDPhaseOracle(text, theta, max_ancillas=0))
 
 
 @pytest.mark.parametrize("method", ["staircase", "multiplexer", "window"])

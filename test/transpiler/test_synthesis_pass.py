@@ -49,7 +49,11 @@ def assert_same_state(got, original, tolerance=1e-8):
     places = got.layout.final_index_layout() if got.layout else range(original.num_qubits)
     state = Statevector(original).data
     wanted = {sum((x >> i & 1) << q for i, q in enumerate(places)): a for x, a in enumerate(state)}
-    assert referee.distance(referee.run(got), wanted) < tolerance
+    output = referee.run(got)
+    distance = referee.distance(output, wanted)
+    if circuits.QISKIT < (2, 5) and tolerance > 1e-8:  # Its optimiser can flip the global sign.
+        distance = min(distance, referee.distance(output, {x: -a for x, a in wanted.items()}))
+    assert distance < tolerance
 
 
 def random_program(seed):

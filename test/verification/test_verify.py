@@ -109,6 +109,17 @@ def test_the_distance_is_the_referees(seed):
         assert verify(gate, method=simulator).distance == pytest.approx(wanted)
 
 
+@pytest.mark.parametrize("tiny", [1e-9, 1e-20, 1e-200])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_tiny_weight_is_no_failure(tiny, order):
+    nodes = {
+        "r": (0, "a", "b", *(tiny, 1 + 1j)[::order]),
+        "a": (1, 1, 1, 1, 2),
+        "b": (1, 1, 1, 2, 1),
+    }
+    assert verify(WFBDDStatePreparation(WFBDD.from_nodes(40, nodes, "r")), method="product")
+
+
 def test_counts_stand_beside_the_bounds():
     report = verify(FBDDPhaseOracle(library.figure_1(), method="paper"))
     assert (report.num_toffolis, report.toffoli_bound) == (18, 28)

@@ -18,6 +18,9 @@ from ..plan import Kind, Plan
 from ..program import FRAME, Program
 from ..search import Search
 
+_MAX_EXPANDED = 2000
+"""Variables past which only paths are tried: expansion takes time quadratic in them."""
+
 
 def plans(search: Search) -> Iterator[Plan]:
     """Yield the cheapest covers found, with no ancilla and with one."""
@@ -35,7 +38,8 @@ def plans(search: Search) -> Iterator[Plan]:
     for table in dict.fromkeys([search.reduced, search.sifted or search.reduced]):
         for negated, function in enumerate([table, negate(table)]):
             listed = [covers.paths(function, limit)]
-            if sign and function.var_order is not None:
+            is_one_cube = listed[0] is not None and len(listed[0]) == 1
+            if sign and function.var_order is not None and not is_one_cube and n <= _MAX_EXPANDED:
                 listed.append(
                     covers.kronecker(function, lambda size: cost(size) + 0.1, limit, max_nodes)
                 )

@@ -42,7 +42,9 @@ def plans(search: Search) -> Iterator[Plan]:
             after += [(name, (order[pivot],), (), CORE) for name in ("xh" if sign < 0 else "h")]
             after += [("cx", (order[pivot], order[x]), (), CORE) for x in members(flip)[:-1]]
     free = [x for x in range(n) if x not in pivots]
-    if free and 0 < count_cx(after) < search.cheapest_in_place / 4:
+    # Copies that would be a large share of a large circuit are not worth a second search.
+    worthwhile = max(search.cheapest_in_place / 4, min(search.cheapest_in_place, 8))
+    if free and 0 < count_cx(after) < worthwhile:
         rest = from_vector(vector[inputs & sum(1 << x for x in pivots) == 0], True, None)
         for plan in search.sub(Task(Kind.STATE, rest), ["mirrors"]):
             ancillas = range(n, n + plan.num_ancillas)
