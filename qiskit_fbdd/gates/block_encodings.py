@@ -15,7 +15,7 @@ from qiskit.quantum_info import Operator, Pauli, SparsePauliOp
 from ..diagrams.bits import as_index, as_integer
 from ..diagrams.semantics import nonzero_amplitudes
 from ..diagrams.wfbdd import WFBDD, state_table
-from ..synthesis.select import Select, Term
+from ..synthesis.lcu import Select, Term
 from .composite import CompositeGate
 from .state_preparation import WFBDDStatePreparation, as_state
 
