@@ -35,13 +35,18 @@ def qclib_merge(vector):
 
 def mps_exact(vector):
     from mps_to_circuit import mps_to_circuit
-    from quimb.tensor import MatrixProductState
 
     def build():
-        ordered = Statevector(vector).reverse_qargs().data
-        return mps_to_circuit(list(MatrixProductState.from_dense(ordered, cutoff=1e-18).arrays))
+        rest, tensors = Statevector(vector).reverse_qargs().data.reshape(1, -1), []
+        while rest.shape[1] > 2:
+            left, values, right = np.linalg.svd(
+                rest.reshape(2 * len(rest), -1), full_matrices=False
+            )
+            rank = np.count_nonzero(values > 1e-9)
+            tensors.append(left[:, :rank].reshape(len(rest), 2, rank).swapaxes(1, 2))
+            rest = values[:rank, np.newaxis] * right[:rank]
+        return mps_to_circuit([tensors[0][0], *tensors[1:], rest])
 
-    mps_to_circuit(list(MatrixProductState.from_dense(np.eye(4).ravel() / 2).arrays))  # Compiles.
     return build
 
 

@@ -63,6 +63,9 @@ class _BlockEncoding(CompositeGate):
         """The construction that prepares the state."""
         return self._preparation.method
 
+    def __eq__(self, other: Any) -> bool:
+        return super().__eq__(other) and self.alpha == other.alpha
+
     def _write(self, circuit: QuantumCircuit, controls: list[Any], qubits: list[Any]) -> None:
         system, rest = qubits[: self._num_system_qubits], qubits[self._num_system_qubits :]
         circuit.append(self._preparation, rest[: self._preparation.num_qubits])
@@ -114,7 +117,7 @@ class WFBDDProjectorBlockEncoding(_BlockEncoding):
     def _write_middle(
         self, circuit: QuantumCircuit, controls: list[Any], system: list[Any], rest: list[Any]
     ) -> None:
-        # Three CX, not a swap gate, which the transpiler would turn into a relabelling.
+        # A swap is three CX, of which only the middle one needs the controls.
         for qubit, kept in zip(system, self._keep):
             circuit.cx(qubit, rest[kept])
             circuit.append(
@@ -171,7 +174,9 @@ class WFBDDLCUBlockEncoding(_BlockEncoding):
             factors = [None if operator is None else Term.of(operator) for operator in select]
             self._select = Select.per_variable(factors)
             widths = {term.num_qubits for term in factors if term is not None}
-        if len(widths) != 1:
+        if not widths:
+            raise ValueError("select holds no unitary, so the system's width is unknown")
+        if len(widths) > 1:
             raise ValueError(f"the unitaries must all have one width, not {sorted(widths)}")
         super().__init__("wfbdd_lcu", preparation, widths.pop(), self._select.num_ancillas, label)
 

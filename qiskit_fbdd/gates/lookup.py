@@ -9,7 +9,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from ..diagrams.base import Diagram, table_of
-from ..diagrams.bits import as_integer, members
+from ..diagrams.bits import as_index, as_integer, members
 from ..diagrams.wfbdd import WFBDD, state_table
 from .composite import CompositeGate
 
@@ -80,8 +80,9 @@ class DiagramLookup(CompositeGate):
         """The width of a word."""
         return sum(self._widths)
 
-    def word(self, node: int) -> int:
-        """Return the word at an address."""
+    def word(self, node: int | str) -> int:
+        """Return the word at an address. The root's is ``diagram.num_nodes + 1``."""
+        node = as_index(node, self.num_address_qubits)
         table, scale = self._table, 2 ** (self._precision - 1) - 1
         if node not in table.inner:
             return 0
@@ -93,9 +94,9 @@ class DiagramLookup(CompositeGate):
             word = word << width | value % (1 << width)
         return word
 
-    def decode(self, word: int) -> tuple[Any, ...]:
+    def decode(self, word: int | str) -> tuple[Any, ...]:
         """Return ``(var, low, high)``, or ``(var, low, high, w0, w1)``, from a measured word."""
-        fields = []
+        word, fields = as_index(word, self.num_word_qubits), []
         for width in self._widths:
             word, value = divmod(word, 1 << width)
             fields.append(value)

@@ -7,11 +7,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, Qubit
-from qiskit.circuit.library import PhaseGate, ZGate
+from qiskit.circuit.library import PhaseGate, UnitaryGate, ZGate
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Pauli
+from qiskit.quantum_info import Operator, Pauli
 
 from ..diagrams.table import NodeTable, make_table
 from .blocks.routing import route
@@ -30,7 +31,7 @@ class Term:
 
     @classmethod
     def of(cls, operator: Any, factor: complex = 1) -> Term:
-        """Read a gate, a circuit, a ``Pauli`` or a Pauli string such as ``"-iXZ"``."""
+        """Read a gate, a circuit, a matrix, a ``Pauli`` or a Pauli string such as ``"-iXZ"``."""
         if isinstance(operator, str | Pauli):
             try:
                 pauli = Pauli(operator)
@@ -39,6 +40,8 @@ class Term:
             return cls(
                 pauli.to_label().lstrip("-i"), cmath.phase(factor * (-1j) ** int(pauli.phase))
             )
+        if isinstance(operator, Operator | np.ndarray):
+            operator = UnitaryGate(operator)
         if isinstance(operator, QuantumCircuit):
             try:
                 operator = operator.to_gate()

@@ -5,8 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from qiskit import transpile
+
 from .plan import Plan, Unsolved
 from .search import OPTIMISM, SMALL
+
+_CLOSE = 0.9
 
 
 def frontier(plans: Sequence[Plan]) -> list[Plan]:
@@ -19,7 +23,11 @@ def frontier(plans: Sequence[Plan]) -> list[Plan]:
     for plan in sorted(plans, key=lambda p: (p.num_ancillas, p.cx)):
         to_beat = best[-1].cx if best else math.inf
         tried = _listed(plan) if plan.cx <= SMALL and plan.cx * OPTIMISM < to_beat else plan
-        if tried is not None and tried.cx < to_beat:
+        if (
+            tried is not None
+            and tried.cx < to_beat
+            and not (best and _is_illusory(tried, best[-1]))
+        ):
             best = [p for p in best if p.num_ancillas < tried.num_ancillas] + [tried]
     return best
 
@@ -34,6 +42,19 @@ def cheapest(plans: Sequence[Plan]) -> Plan | None:
             if tried is not None and (best is None or tried.cx < best.cx):
                 best = tried
     return best
+
+
+def _is_illusory(plan: Plan, rival: Plan) -> bool:
+    """Whether more ancillas save so little that Qiskit's optimiser makes up the difference."""
+    is_close = plan.num_ancillas > rival.num_ancillas and plan.cx > _CLOSE * rival.cx
+    return is_close and rival.cx <= SMALL and _optimised_cx(plan) > _optimised_cx(rival)
+
+
+def _optimised_cx(plan: Plan) -> int:
+    program = plan.emit()
+    circuit = program.to_circuit(1 + max(max(op[1]) for op in program.ops))
+    options = {"optimization_level": 2, "seed_transpiler": 1}
+    return int(transpile(circuit, basis_gates=["cx", "u"], **options).count_ops().get("cx", 0))
 
 
 def _listed(plan: Plan) -> Plan | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import (
@@ -47,3 +47,18 @@ def operations(circuit: QuantumCircuit) -> Iterator[Operation]:
                     yield from operations(block)
             elif (inner := wrapped_circuit(operation)) is not None:
                 yield from operations(inner)
+
+
+def occurrences(
+    circuit: QuantumCircuit, wanted: Callable[[Operation], object]
+) -> Iterator[Operation]:
+    """Yield every wanted operation, even where it is under a control or a power of a wrapper."""
+    for operation in operations(circuit):
+        is_opened = wrapped_circuit(operation) is not None
+        while not wanted(operation) and isinstance(operation, AnnotatedOperation | ControlledGate):
+            is_annotated = isinstance(operation, AnnotatedOperation)
+            operation = operation.base_op if is_annotated else operation.base_gate
+        if wanted(operation):
+            yield operation
+        elif not is_opened and (inner := wrapped_circuit(operation)) is not None:
+            yield from occurrences(inner, wanted)

@@ -74,6 +74,8 @@ def recognise(operation: Operation) -> Request | None:
         return request and replace(request, resets=True)
     if isinstance(operation, ControlledGate) and operation.base_gate is not None:
         base = operation.base_gate
+        if type(base) is StatePreparation and base._inverse != ("_dg" in operation.name):
+            return None  # QPY keeps this gate's definition, but drops its base gate's inversion.
         modifiers = [ControlModifier(operation.num_ctrl_qubits, operation.ctrl_state)]
     elif isinstance(operation, AnnotatedOperation):
         base, modifiers = operation.base_op, operation.modifiers

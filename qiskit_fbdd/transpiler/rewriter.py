@@ -125,6 +125,7 @@ class Rewriter:
         inside = (op for block in operation.blocks for op in operations(block))
         if any(isinstance(op, BreakLoopOp | ContinueLoopOp) for op in inside):
             entry.intersection_update(qubits)  # A jump spans its loop, which so cannot widen.
+            zero.difference_update(qubits)  # It may also skip a reset.
         bodies = []
         for block in operation.blocks:
             bodies.append(self.rewrite(block, qubits, after := set(entry)))

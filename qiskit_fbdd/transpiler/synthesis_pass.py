@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable
 
+import rustworkx as rx
 from qiskit import QuantumCircuit
 from qiskit.circuit import AncillaRegister, Gate
 from qiskit.converters import circuit_to_dag, dag_to_circuit
@@ -12,7 +14,7 @@ from qiskit.transpiler import CouplingMap, Layout, Target, TransformationPass
 
 from ..diagrams.bits import as_integer
 from .choice import Chooser
-from .nesting import operations
+from .nesting import occurrences, operations
 from .requests import Request, recognise
 from .rewriter import Rewriter
 
@@ -27,7 +29,7 @@ class FBDDSynthesis(TransformationPass):
     are reused from gate to gate. Run it before layout.
 
     Args:
-        target: The device. Operations that it runs natively are kept.
+        target: The device, or its backend. Operations that it runs natively are kept.
         coupling_map: The device's connections, if ``target`` does not give them.
         max_ancillas: The most ancillas for one gate.
         add_qubits: Whether to add qubits. By default it adds the spare qubits of a device with a
@@ -50,14 +52,19 @@ class FBDDSynthesis(TransformationPass):
         replace_everywhere: bool = False,
     ) -> None:
         super().__init__()
+        target = getattr(target, "target", target)
+        if not isinstance(target, Target | None):
+            raise TypeError(f"target must be a Target or a backend, not {type(target).__name__}")
         if coupling_map is None and target is not None:
             coupling_map = target.build_coupling_map()
+        elif not isinstance(coupling_map, CouplingMap | None):
+            coupling_map = CouplingMap(coupling_map)
         self._coupling_map = coupling_map
         self._native = frozenset(() if target is None else target.operation_names)
-        width = (
-            coupling_map.size() if coupling_map is not None else getattr(target, "num_qubits", None)
-        )
-        self._width = width or _UNLIMITED
+        if coupling_map is None:
+            self._width = getattr(target, "num_qubits", None) or _UNLIMITED
+        else:  # Dead qubits do not count.
+            self._width = max(map(len, rx.weakly_connected_components(coupling_map.graph)))
         self._max_ancillas = (
             _UNLIMITED if max_ancillas is None else as_integer(max_ancillas, "max_ancillas")
         )
@@ -76,23 +83,18 @@ class FBDDSynthesis(TransformationPass):
         n = circuit.num_qubits
         may_add = self._add_qubits and self.property_set["layout"] is None
         zero = set(range(0 if self._initially_zero else n, max(n, self._width * may_add)))
-        chooser, budgets = Chooser(self._coupling_map), dict[Hashable, int]()
-
-        def survey(request: Request, _: bool, idle: int) -> None:
-            if request.is_state:
-                key = request.key()
-                budgets[key] = min(budgets.get(key, idle), idle)
+        chooser = Chooser(self._coupling_map)
+        shared = self._shared_budgets(circuit, zero) if self._everywhere else {}
 
         def replace(request: Request, from_zero: bool, idle: int) -> Gate | None:
-            if request.is_state and self._everywhere:
-                idle = budgets[request.key()]  # One budget gives all its uses the same unitary.
+            if request.is_state and not request.resets and request.key() in shared:
+                idle = shared[request.key()]
             elif request.is_state and (request.inverted or not from_zero):
                 return None
-            gate = chooser.choose(request, min(idle, self._max_ancillas))
+            room = max(0, self._width - request.base.num_qubits)
+            gate = chooser.choose(request, min(idle, room, self._max_ancillas))
             return None if gate is None else request.modified(gate)
 
-        if self._everywhere:
-            Rewriter(survey, self._native).rewrite(circuit, range(n), set(zero))
         rewriter = Rewriter(replace, self._native)
         rewritten = rewriter.rewrite(circuit, range(n), zero)
         if not rewriter.num_replaced:
@@ -103,6 +105,22 @@ class FBDDSynthesis(TransformationPass):
         return circuit_to_dag(
             rewritten.fill(result, range(result.num_qubits)), copy_operations=False
         )
+
+    def _shared_budgets(self, circuit: QuantumCircuit, zero: set[int]) -> dict[Hashable, int]:
+        """Return one budget for each state, which gives all its uses the same unitary.
+
+        A state is left out if some use is hidden from the rewriter and would keep Qiskit's.
+        """
+        idle: dict[Hashable, list[int]] = {}
+
+        def survey(request: Request, _: bool, count: int) -> None:
+            if request.is_state and not request.resets:
+                idle.setdefault(request.key(), []).append(count)
+
+        Rewriter(survey, self._native).rewrite(circuit, range(circuit.num_qubits), set(zero))
+        requests = filter(None, map(recognise, occurrences(circuit, recognise)))
+        uses = Counter(request.key() for request in requests if not request.resets)
+        return {key: min(counts) for key, counts in idle.items() if len(counts) == uses[key]}
 
     def _widen(self, circuit: QuantumCircuit, count: int) -> None:
         """Add ancillas, and tell the layout's records, which assume the input's width."""

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from qiskit.circuit import AnnotatedOperation, ControlledGate, Gate, Operation
+from qiskit.circuit import Gate
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import AnalysisPass, TranspilerError
 
 from ..verification.harness import VERIFIABLE, VerificationReport, verify
-from .nesting import operations
+from .nesting import occurrences
 
 
 class FBDDVerification(AnalysisPass):
@@ -32,19 +32,12 @@ class FBDDVerification(AnalysisPass):
         reports: list[VerificationReport] = []
         self.property_set["fbdd_reports"] = reports
         checked: list[tuple[Gate, VerificationReport]] = []
-        for operation in operations(dag_to_circuit(dag, copy_operations=False)):
-            if isinstance(gate := _base(operation), VERIFIABLE):
-                same = (r for g, r in checked if g == gate and g.definition == gate.definition)
-                if (report := next(same, None)) is None:
-                    report = verify(gate, samples=self._samples, seed=self._seed)
-                    checked.append((gate, report))
-                reports.append(report)
-                if not report.passed:
-                    raise TranspilerError(f"'{gate.label or gate.name}' {report}")
-
-
-def _base(operation: Operation) -> Operation:
-    while isinstance(operation, AnnotatedOperation | ControlledGate):
-        is_annotated = isinstance(operation, AnnotatedOperation)
-        operation = operation.base_op if is_annotated else operation.base_gate
-    return operation
+        circuit = dag_to_circuit(dag, copy_operations=False)
+        for gate in occurrences(circuit, lambda operation: isinstance(operation, VERIFIABLE)):
+            same = (r for g, r in checked if g == gate and g.definition == gate.definition)
+            if (report := next(same, None)) is None:
+                report = verify(gate, samples=self._samples, seed=self._seed)
+                checked.append((gate, report))
+            reports.append(report)
+            if not report.passed:
+                raise TranspilerError(f"'{gate.label or gate.name}' {report}")

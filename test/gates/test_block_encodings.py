@@ -63,9 +63,7 @@ def test_the_papers_h():
         for z, c in enumerate(vector)
         if c
     )
-    assert_encodes(
-        WFBDDLCUBlockEncoding(library.h_function(2), list(map(UnitaryGate, factors))), wanted
-    )
+    assert_encodes(WFBDDLCUBlockEncoding(library.h_function(2), factors), wanted)
 
 
 @pytest.mark.parametrize("options", OPTIONS[:2])
@@ -136,6 +134,7 @@ def test_a_chebyshev_polynomial_by_qubitisation(gate, matrix):
         ({0: "X", "0": "Y", 1: "Z"}, "twice"),
         ({0: "Q", 1: "X"}, "not a Pauli string"),
         (["X", "Z"], "a list of 1"),
+        ([None], "no unitary"),
         ([RXGate(Parameter("t"))], "unbound"),
         (XGate(), "and then on the system"),
         (UnitaryGate(np.eye(4)[[0, 1, 3, 2]]), "only as controls"),
@@ -144,6 +143,11 @@ def test_a_chebyshev_polynomial_by_qubitisation(gate, matrix):
 def test_bad_selects(select, message):
     with pytest.raises(ValueError, match=message):
         WFBDDLCUBlockEncoding([0.6, 0.8], select)
+
+
+def test_equality_includes_alpha():
+    encode = WFBDDLCUBlockEncoding.from_sparse_pauli_op
+    assert encode(HAMILTONIAN) == encode(HAMILTONIAN) != encode(4 * HAMILTONIAN)
 
 
 def test_bad_arguments():

@@ -34,6 +34,7 @@ def test_each_address_gives_its_row_of_the_graph(layout, seed):
 @pytest.mark.parametrize("layout", ["narrow", "wide"])
 def test_the_word_is_added_to_what_is_there(layout):
     gate = DiagramLookup(FBDD.from_nodes(2, {"r": (1, 1, 0)}, "r"), layout=layout)
+    assert gate.word("10") == 0b00011 and gate.decode("00011") == (1, 1, 0)
     assert_maps(gate, {0b10101_10: 1}, {0b10110_10: 1})
     assert_maps(DiagramLookup(FBDD.from_nodes(2, {}, 1), layout=layout), {5: 1}, {5: 1})
 

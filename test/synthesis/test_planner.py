@@ -127,6 +127,12 @@ def test_a_larger_budget_is_never_dearer(seed):
         assert all(cx(a) >= cx(b) for a, b in pairwise(gates))
 
 
+def test_nor_is_it_dearer_after_optimisation():
+    state = WFBDD.from_amplitudes(workloads.molecule("lih_fci")[1], 12)
+    narrow, wide = (referee.cx_count(WFBDDStatePreparation(state, max_ancillas=k)) for k in (0, 9))
+    assert wide <= narrow
+
+
 def test_an_impossible_budget_names_one_that_works():
     function = library.h_function(12)
     with pytest.raises(LimitError, match=r"smallest budget that works is \d+") as error:

@@ -123,10 +123,18 @@ def test_verification_reports_every_gate():
     assert len(reports) == 2 and all(r.passed and r.ancillas_clean for r in reports)
 
 
-def test_verification_raises_on_a_wrong_gate():
+@pytest.mark.parametrize(
+    "hide",
+    [
+        lambda gate: gate,
+        lambda gate: gate.control(annotated=False),
+        lambda gate: gate.power(2, annotated=True),
+    ],
+)
+def test_verification_raises_on_a_wrong_gate(hide):
     good, bad = FBDDPhaseOracle("a & b"), FBDDPhaseOracle("a & b")
     bad.definition.t(0)
-    circuit = good.to_circuit()
-    circuit.append(referee.as_circuit(bad).to_gate(), circuit.qubits)
+    circuit = QuantumCircuit(3).compose(good)
+    circuit.compose(hide(referee.as_circuit(bad).to_gate()), inplace=True)
     with pytest.raises(TranspilerError, match="FAILED"):
         PassManager([FBDDVerification()]).run(circuit)

@@ -196,6 +196,50 @@ def test_control_flow():
         assert states[0].equiv(states[1])
 
 
+@pytest.mark.parametrize("jump", ["break_loop", "continue_loop"])
+def test_a_jump_can_skip_a_reset(jump):
+    circuit = QuantumCircuit(4, 1)
+    with circuit.for_loop(range(1)):
+        circuit.x(3)
+        circuit.measure(3, 0)
+        with circuit.if_test((0, 1)):
+            getattr(circuit, jump)()
+        circuit.reset(3)
+    circuit.prepare_state(W)
+    assert names(rebuilt(circuit))[-1] == "state_preparation"
+
+
+@pytest.mark.parametrize("everywhere", [False, True])
+def test_a_controlled_inverse_after_qpy(everywhere):
+    circuit, file = QuantumCircuit(3), io.BytesIO()
+    circuit.h(0)
+    circuit.append(StatePreparation([0.6, 0, 0, 0.8j]).inverse().control(annotated=False), range(3))
+    qpy.dump(circuit, file)
+    (loaded,) = qpy.load(io.BytesIO(file.getvalue()))
+    assert_same_state(rebuilt(loaded, replace_everywhere=everywhere), loaded)
+
+
+@pytest.mark.parametrize("annotated", [False, True])
+def test_a_hidden_use_keeps_qiskits_unitary_for_the_others(annotated):
+    start = referee.as_circuit(StatePreparation([0.6, 0, 0, 0, 0, 0, 0, 0.8j])).to_gate()
+    circuit = QuantumCircuit(4)
+    circuit.h(range(4))
+    circuit.append(start.inverse().control(annotated=annotated), range(4))
+    circuit.append(start, range(1, 4))
+    assert_same_state(rebuilt(circuit, replace_everywhere=True), circuit)
+
+
+def test_dead_qubits_are_not_spare():
+    line = CouplingMap.from_line(6)
+    for dead in (6, 7, 8):
+        line.add_physical_qubit(dead)
+    backend = GenericBackendV2(9, coupling_map=line, seed=1)
+    assert rebuilt(oracles_twice(6), target=backend).num_qubits == 6
+    assert_same_state(
+        transpile(oracles_twice(6), backend, init_method="fbdd"), oracles_twice(6), 1e-4
+    )
+
+
 def oracles_twice(width):
     circuit = QuantumCircuit(width)
     circuit.h(range(6))
