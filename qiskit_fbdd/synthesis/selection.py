@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 from qiskit import transpile
@@ -11,6 +12,8 @@ from .plan import Plan, Unsolved
 from .search import OPTIMISM, SMALL
 
 _CLOSE = 0.9
+_MAX_GAMBLES = 5
+"""Plans of one width that are listed in the hope that they beat their estimates."""
 
 
 def frontier(plans: Sequence[Plan]) -> list[Plan]:
@@ -20,9 +23,16 @@ def frontier(plans: Sequence[Plan]) -> list[Plan]:
     so a larger budget extends the frontier and never makes it dearer.
     """
     best: list[Plan] = []
+    listed: Counter[int] = Counter()
     for plan in sorted(plans, key=lambda p: (p.num_ancillas, p.cx)):
         to_beat = best[-1].cx if best else math.inf
-        tried = _listed(plan) if plan.cx <= SMALL and plan.cx * OPTIMISM < to_beat else plan
+        tried: Plan | None = plan
+        promising = (
+            plan.cx * (OPTIMISM if listed[plan.num_ancillas] < _MAX_GAMBLES else 1) < to_beat
+        )
+        if plan.is_estimate and plan.cx <= SMALL and promising:
+            tried = _listed(plan)
+            listed[plan.num_ancillas] += 1
         if (
             tried is not None
             and tried.cx < to_beat

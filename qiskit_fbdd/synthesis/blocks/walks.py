@@ -41,7 +41,10 @@ def solve(bits: np.ndarray, angles: np.ndarray) -> Walk:
         starts = range(num_bits) if num_rows <= 24 and num_bits <= 8 else [None]
         walks = [walk for start in starts if (walk := _greedy(bits, angles, start)) is not None]
     if num_bits <= (10 if walks else _MAX_DENSE_BITS):
-        walks.append(_through_spectrum(spectrum(_as_table(bits, angles))))
+        coefficients = spectrum(_as_table(bits, angles))
+        num_masks = np.count_nonzero(np.abs(coefficients) > _NEGLIGIBLE)
+        if all(num_masks <= len(steps) for steps, _ in walks):
+            walks.append(_through_spectrum(coefficients))
     if not walks:
         raise Unsolved
     return min(walks, key=lambda walk: len(walk[0]))

@@ -21,6 +21,8 @@ from ..plan import Kind, Plan, Task
 from ..program import Program, inverted
 from ..search import Search
 
+_NOT_FOR_COUNTERS = ("symmetric", "node", "reordered", "checkpoints", "mirrors", "factors")
+
 
 def plans(search: Search) -> Iterator[Plan]:
     """Yield the counting circuit, if the state is symmetric."""
@@ -51,7 +53,7 @@ def plans(search: Search) -> Iterator[Plan]:
     }
     counters = Task(Kind.STATE, from_mapping(amplitudes, len(wires), True, 0))
     after = inverted(first.program.ops + second.program.ops)
-    for plan in search.sub(counters, ("symmetric", "node", "reordered", "checkpoints")):
+    for plan in search.sub(counters, _NOT_FOR_COUNTERS):
         yield plan.within("symmetric", [], after, wires)
 
 
