@@ -27,17 +27,11 @@ def frontier(plans: Sequence[Plan]) -> list[Plan]:
     for plan in sorted(plans, key=lambda p: (p.num_ancillas, p.cx)):
         to_beat = best[-1].cx if best else math.inf
         tried: Plan | None = plan
-        promising = (
-            plan.cx * (OPTIMISM if listed[plan.num_ancillas] < _MAX_GAMBLES else 1) < to_beat
-        )
-        if plan.is_estimate and plan.cx <= SMALL and promising:
+        hope = OPTIMISM if listed[plan.num_ancillas] < _MAX_GAMBLES else 1
+        if plan.is_estimate and plan.cx <= SMALL and plan.cx * hope < to_beat:
             tried = _listed(plan)
             listed[plan.num_ancillas] += 1
-        if (
-            tried is not None
-            and tried.cx < to_beat
-            and not (best and _is_illusory(tried, best[-1]))
-        ):
+        if tried and tried.cx < to_beat and not (best and _is_illusory(tried, best[-1])):
             best = [p for p in best if p.num_ancillas < tried.num_ancillas] + [tried]
     return best
 

@@ -48,12 +48,10 @@ def phase_on_ones(k: int, clean: int, dirty: int) -> Program:
 
 @lru_cache(maxsize=256)
 def _sign_on_ones(k: int, clean: int, dirty: int) -> Program:
+    if not k:
+        return Program(phase=math.pi)
     if k <= 2:
-        return (
-            Program([(["", "z", "cz"][k], tuple(range(k)), (), CORE)])
-            if k
-            else Program(phase=math.pi)
-        )
+        return Program([("c" * (k - 1) + "z", tuple(range(k)), (), CORE)])
     options = [_phase_on_ones(k, 0, 0).with_angle(math.pi)] if k <= 40 else []
     for name in _SYNTHESES if k > 4 else ():
         helpers = clean if "clean" in name else clean + dirty
