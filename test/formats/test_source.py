@@ -63,7 +63,7 @@ def test_the_unpacked_size_is_limited(read, monkeypatch):
     ("content", "message"),
     [
         (b"", "empty"),
-        (gzip.compress(b"p cnf 1 1\n1 0\n")[:-9], "gzip data is damaged"),
+        (gzip.compress(b"p cnf 1 1\n1 0\n", mtime=0)[:-9], "gzip data is damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
         (b"just some words", "the format is not"),
         (b"PK\x03\x04\x14\0", "zip archive.*CSV"),
