@@ -49,9 +49,10 @@ def test_ci_runs_the_readmes_test_command():
 
 @pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
 @pytest.mark.parametrize("path", sorted(ROOT.glob("tutorials/*.ipynb")), ids=lambda p: p.stem)
-def test_tutorials(path, monkeypatch):
+def test_tutorials_need_only_the_samples(path, scratch, monkeypatch):
     matplotlib.use("agg")
-    monkeypatch.chdir(path.parent)
+    Path("tutorials").mkdir()
+    monkeypatch.chdir("tutorials")
     cells = [c for c in json.loads(path.read_text("utf-8"))["cells"] if c["cell_type"] == "code"]
     assert any(
         "image/png" in output.get("data", {}) for cell in cells for output in cell["outputs"]
