@@ -31,11 +31,11 @@ def run(steps: Steps, inputs: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
             state[qubits[0]] = matrix @ state[qubits[0]]
             continue
         # Most gates are controlled by their first qubit, which is 0 for most inputs.
-        rows: np.ndarray = np.arange(len(inputs))
-        if np.array_equal(matrix[:, ::2], np.eye(len(matrix))[:, ::2]):
-            rows = np.flatnonzero(np.abs(state[qubits[0], 1]) > _ROUNDING)
-            if not len(rows):
-                continue
+        is_controlled = np.array_equal(matrix[:, ::2], np.eye(len(matrix))[:, ::2])
+        acts = np.abs(state[qubits[0], 1]) > _ROUNDING if is_controlled else True
+        rows = np.flatnonzero(valid & acts)
+        if not len(rows):
+            continue
         joint = np.ones((1, len(rows)), dtype=complex)
         for q in qubits:
             joint = (state[q][:, np.newaxis, rows] * joint).reshape(-1, len(rows))
