@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from . import amplitudes, boolean, semantics
-from .engine import build
+from . import boolean
 from .levels import Levels
 from .limits import LimitError
+from .ordering import ordered
 from .table import NodeTable, make_table
 from .weighting import reduce_state, state_cofactor
 
@@ -17,21 +17,6 @@ _BRANCH_CANDIDATES = 2
 def reduce(table: NodeTable) -> NodeTable:
     """Return the reduced form of a Boolean or locally normalised table."""
     return reduce_state(table) if table.w0 else boolean.reduce(table)
-
-
-def ordered(table: NodeTable, max_nodes: int) -> NodeTable | None:
-    """Return an equivalent ordered table, or ``None`` if none is found within ``max_nodes``."""
-    if table.var_order is not None:
-        return table
-    n = table.num_vars
-    try:
-        if not table.w0:
-            order = list(dict.fromkeys(table.var[:1:-1]))
-            return build(n, order, max_nodes, lambda engine: engine.function(table))
-        support = semantics.nonzero_amplitudes(table, max_nodes)
-        return None if support is None else amplitudes.from_mapping(support, n, True, None)
-    except LimitError:
-        return None
 
 
 class Reordering:

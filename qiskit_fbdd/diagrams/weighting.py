@@ -70,20 +70,21 @@ def proportional_to_path_values(table: NodeTable) -> NodeTable:
 def reduce_state(table: NodeTable) -> NodeTable:
     """Return the same state without zero-weight branches, repeated nodes or idle tests."""
     builder = WeightedBuilder(table.num_vars, len(table.var))
-    return builder.table(_rebuild(table, builder, {}))
+    return builder.table(insert_state(table, builder, {}))
 
 
 def state_cofactor(table: NodeTable, x: int, bit: int) -> tuple[NodeTable, complex]:
     """Return the state given that variable ``x`` is ``bit``, and the weight of that branch."""
     builder = WeightedBuilder(table.num_vars, len(table.var))
-    edge = _rebuild(table, builder, {x: bit})
+    edge = insert_state(table, builder, {x: bit})
     weight = edge.factor * math.ldexp(math.sqrt(0.5), edge.exponent)
     return make_table(
         table.num_vars, builder.var, builder.low, builder.high, edge.node, builder.w0, builder.w1
     ), weight
 
 
-def _rebuild(table: NodeTable, builder: WeightedBuilder, fixed: dict[int, int]) -> Edge:
+def insert_state(table: NodeTable, builder: WeightedBuilder, fixed: dict[int, int]) -> Edge:
+    """Copy a locally normalised table into ``builder``, with some variables fixed."""
     root2 = math.sqrt(2)
 
     def join(u: int, low: Edge, high: Edge) -> Edge:

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..diagrams import reordering
+from ..diagrams import ordering, reordering
 from ..diagrams.levels import Levels
 from ..diagrams.limits import LimitError
 from ..diagrams.semantics import dense_amplitudes
@@ -104,7 +104,7 @@ class Search:
     @cached_property
     def ordered(self) -> NodeTable | None:
         """The diagram in one order, its own if it has one; ``None`` if that is too large."""
-        return reordering.ordered(self.reduced, 1 << 16)
+        return self.reduced if self.reduced.var_order is not None else _ordered(self.reduced)
 
     @cached_property
     def sifted(self) -> NodeTable | None:
@@ -124,8 +124,13 @@ class Search:
         return found
 
 
+# Both are remembered, because one diagram is often planned for several budgets in a row.
+@lru_cache(maxsize=8)
+def _ordered(table: NodeTable) -> NodeTable | None:
+    return ordering.ordered(table, 1 << 16)
+
+
 @lru_cache(maxsize=8)
 def _sifted(table: NodeTable, work: int) -> NodeTable:
-    """Remembered, because one diagram is often planned for several budgets in a row."""
     is_small = len(table.var) * table.num_vars < work // (2000 if table.w0 else 30)
     return reordering.Reordering(work // 3).sifted(table, restarts=is_small)

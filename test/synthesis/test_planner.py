@@ -178,6 +178,14 @@ def test_wide_states_with_no_ancilla(make, most):
     assert cx(gate) <= most and verify(gate)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_free_state_with_too_many_nonzeros_to_list_needs_no_ancilla():
+    state = WFBDD.uniform(library.h_function(6))
+    gate = WFBDDStatePreparation(state, max_ancillas=0)
+    assert not state.is_ordered and np.count_nonzero(state.to_statevector()) > 2**16
+    assert cx(gate) < 10_000 and verify(gate)
+
+
 @pytest.mark.parametrize("theta", [np.pi, Parameter("t")])
 @pytest.mark.parametrize("joiner", [" | ", " & ", " ^ "])
 def test_wide_oracles_with_no_ancilla(joiner, theta):
