@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import library
+    from .diagrams.core.limits import LimitError
     from .diagrams.fbdd import FBDD
-    from .diagrams.limits import LimitError
     from .diagrams.wfbdd import WFBDD
     from .formats.loading import load
     from .gates.block_encodings import WFBDDLCUBlockEncoding, WFBDDProjectorBlockEncoding
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 # Names load on first use: Qiskit imports this package whenever it lists its plugins.
 _HOMES = {
     "diagrams.fbdd": ["FBDD"],
-    "diagrams.limits": ["LimitError"],
+    "diagrams.core.limits": ["LimitError"],
     "diagrams.wfbdd": ["WFBDD"],
     "formats.loading": ["load"],
     "gates.diagram_gate": ["Resources"],

@@ -13,9 +13,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .diagrams.atomic import write_atomically
+from .diagrams.core.limits import DEFAULT_MAX_NODES
 from .diagrams.fbdd import FBDD
-from .diagrams.limits import DEFAULT_MAX_NODES
+from .diagrams.output.atomic import write_atomically
 from .formats.loading import load
 from .progress import stage
 

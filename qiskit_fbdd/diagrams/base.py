@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import rustworkx as rx
 
-from . import document, drawing
-from .atomic import PathLike, write_atomically
-from .bits import as_index
+from .core.bits import as_index
+from .output import document, drawing
+from .output.atomic import PathLike, write_atomically
 from .table import NodeTable
 
 if TYPE_CHECKING:

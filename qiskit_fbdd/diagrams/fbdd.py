@@ -9,12 +9,14 @@ from typing import Any
 
 import rustworkx as rx
 
-from . import automata, boolean, expression, foreign, operations, reordering
+from .analysis import compression
 from .base import Diagram
-from .bits import as_index
-from .clauses import from_clauses
-from .limits import DEFAULT_MAX_NODES
-from .validation import read_nodes
+from .building import automata, expression, foreign, operations
+from .building.clauses import from_clauses
+from .core import boolean
+from .core.bits import as_index
+from .core.limits import DEFAULT_MAX_NODES
+from .core.validation import read_nodes
 
 
 class FBDD(Diagram):
@@ -157,7 +159,7 @@ class FBDD(Diagram):
         The variables are sifted into a good order, and then each branch gets its own order.
         The search is deterministic; ``effort`` scales its limit, which is some tens of seconds.
         """
-        return FBDD(reordering.compress(self._table, effort), self._var_names)
+        return FBDD(compression.compress(self._table, effort), self._var_names)
 
     def solutions(self) -> Iterator[int]:
         """Yield each solution once, as an integer, in the order of the diagram's paths."""

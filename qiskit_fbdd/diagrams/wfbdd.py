@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 import rustworkx as rx
 
-from . import amplitudes, automata, foreign, reordering, semantics, weighting
+from .analysis import compression
 from .base import Diagram
-from .bits import as_index, as_integer
+from .building import amplitudes, automata, foreign
+from .core import semantics, weighting
+from .core.bits import as_index, as_integer
+from .core.limits import DEFAULT_MAX_NODES
+from .core.validation import as_weight_pairs, check_admissible, read_nodes
 from .fbdd import FBDD
-from .limits import DEFAULT_MAX_NODES
 from .table import NodeTable
-from .validation import as_weight_pairs, check_admissible, read_nodes
 
 
 class WFBDD(Diagram):
@@ -186,7 +188,7 @@ class WFBDD(Diagram):
 
         Its weights are locally normalised, so its path values may differ.
         """
-        return WFBDD(reordering.compress(self._normalized, effort), self._var_names)
+        return WFBDD(compression.compress(self._normalized, effort), self._var_names)
 
 
 def state_table(state: WFBDD) -> NodeTable:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..diagrams.builder import Builder
+from ..diagrams.core.builder import Builder
 from ..diagrams.fbdd import FBDD
 from .header import Header
 from .source import Options, Source, shorten

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from ..diagrams.boolean import renumber
-from ..diagrams.clauses import from_clauses
+from ..diagrams.building.clauses import from_clauses
+from ..diagrams.core.boolean import renumber
 from ..diagrams.fbdd import FBDD
 from .source import Options, Source, shorten
 

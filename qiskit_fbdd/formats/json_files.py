@@ -8,9 +8,9 @@ import reprlib
 from typing import Any
 
 from ..diagrams.base import table_of
-from ..diagrams.document import FORMAT, VERSION
+from ..diagrams.core.limits import MAX_NODES, LimitError
 from ..diagrams.fbdd import FBDD
-from ..diagrams.limits import MAX_NODES, LimitError
+from ..diagrams.output.document import FORMAT, VERSION
 from ..diagrams.wfbdd import WFBDD
 from .numerals import parse_bitstring, parse_complex, why_no_number
 from .source import Options, Source, shorten

@@ -7,9 +7,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..diagrams.atomic import PathLike
-from ..diagrams.limits import DEFAULT_MAX_NODES
-from . import csv_files, dddmp, dimacs, json_files, npy, pla
+from ..diagrams.core.limits import DEFAULT_MAX_NODES
+from ..diagrams.output.atomic import PathLike
+from . import dddmp, dimacs, json_files, npy, pla
+from .csv import reader as csv_files
 from .source import Options, Source
 
 _BY_SUFFIX = {

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..diagrams.boolean import negate
-from ..diagrams.clauses import from_cubes
+from ..diagrams.building.clauses import from_cubes
+from ..diagrams.core.boolean import negate
 from ..diagrams.fbdd import FBDD
 from .header import Header
 from .source import Options, Source, shorten

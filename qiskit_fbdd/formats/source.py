@@ -15,8 +15,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import IO
 
-from ..diagrams.atomic import PathLike
-from ..diagrams.limits import DEFAULT_MAX_NODES, MAX_VARS, LimitError
+from ..diagrams.core.limits import DEFAULT_MAX_NODES, MAX_VARS, LimitError
+from ..diagrams.output.atomic import PathLike
 
 MAX_BYTES = 512 << 20
 """The size of a file, after unpacking."""

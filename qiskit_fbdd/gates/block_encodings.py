@@ -12,10 +12,10 @@ from qiskit.circuit import Gate
 from qiskit.circuit.library import XGate
 from qiskit.quantum_info import Operator, Pauli, SparsePauliOp
 
-from ..diagrams.bits import as_index, as_integer
-from ..diagrams.semantics import nonzero_amplitudes
+from ..diagrams.core.bits import as_index, as_integer
+from ..diagrams.core.semantics import nonzero_amplitudes
 from ..diagrams.wfbdd import WFBDD, state_table
-from ..synthesis.lcu import Select, Term
+from ..synthesis.select import Select, Term
 from .composite import CompositeGate
 from .state_preparation import WFBDDStatePreparation, as_state
 

@@ -9,7 +9,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from ..diagrams.base import Diagram, table_of
-from ..diagrams.bits import as_index, as_integer, members
+from ..diagrams.core.bits import as_index, as_integer, members
 from ..diagrams.wfbdd import WFBDD, state_table
 from .composite import CompositeGate
 

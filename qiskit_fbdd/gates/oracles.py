@@ -11,10 +11,10 @@ from typing import Any
 from qiskit.circuit import Operation, ParameterExpression, QuantumCircuit
 
 from ..diagrams.base import table_of
-from ..diagrams.boolean import with_control
+from ..diagrams.building.foreign import is_dd, is_oxidd
+from ..diagrams.core.boolean import with_control
+from ..diagrams.core.limits import LimitError
 from ..diagrams.fbdd import FBDD
-from ..diagrams.foreign import is_dd, is_oxidd
-from ..diagrams.limits import LimitError
 from ..diagrams.table import make_table
 from ..synthesis.plan import Kind, Task
 from ..synthesis.planner import choose

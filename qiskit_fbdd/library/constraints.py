@@ -6,9 +6,9 @@ import operator
 from collections.abc import Sequence
 from itertools import accumulate
 
-from ..diagrams.bits import as_integer, as_num_vars
+from ..diagrams.core.bits import as_integer, as_num_vars
+from ..diagrams.core.limits import DEFAULT_MAX_NODES
 from ..diagrams.fbdd import FBDD
-from ..diagrams.limits import DEFAULT_MAX_NODES
 from .symmetric import symmetric_function
 
 _RELATIONS = {

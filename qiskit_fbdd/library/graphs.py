@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import rustworkx as rx
 
+from ..diagrams.core.limits import DEFAULT_MAX_NODES, LimitError
 from ..diagrams.fbdd import FBDD
-from ..diagrams.limits import DEFAULT_MAX_NODES, LimitError
 
 
 def independent_sets(

@@ -8,10 +8,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..diagrams.base import table_of
-from ..diagrams.bits import as_integer
-from ..diagrams.builder import Builder
+from ..diagrams.core.bits import as_integer
+from ..diagrams.core.builder import Builder
+from ..diagrams.core.limits import MAX_NODES, LimitError
 from ..diagrams.fbdd import FBDD
-from ..diagrams.limits import MAX_NODES, LimitError
 from ..diagrams.table import make_table
 from ..diagrams.wfbdd import WFBDD
 from .symmetric import count_ones

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from ..diagrams.bits import as_integer, as_num_vars
-from ..diagrams.builder import Builder
+from ..diagrams.core.bits import as_integer, as_num_vars
+from ..diagrams.core.builder import Builder
 from ..diagrams.fbdd import FBDD
 from ..diagrams.wfbdd import WFBDD
 

@@ -5,30 +5,19 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ..diagrams.bits import as_integer
-from ..diagrams.boolean import with_control
-from ..diagrams.limits import LimitError
-from .constructions import (
-    checkpoints,
-    commutator,
-    cubes,
-    factors,
-    gadgets,
-    mirrors,
-    multiplexer,
-    node_oracle,
-    node_state,
-    paper,
-    parities,
-    reordered,
-    staircase,
-    symmetric,
-    window,
-)
+from ..diagrams.core.bits import as_integer
+from ..diagrams.core.boolean import with_control
+from ..diagrams.core.limits import LimitError
+from .general import checkpoints, paper, reordered, window
+from .oracles import commutator, cubes
+from .oracles import node as node_oracle
 from .plan import Kind, Plan, Task
 from .program import FRAME, Op, paused_collector
+from .reductions import factors, gadgets, mirrors, parities, symmetric
 from .search import MAX_CX, Construction, Search
 from .selection import cheapest, frontier
+from .states import multiplexer, staircase
+from .states import node as node_state
 
 # Those that are quick and often cheap come first, since their cost lets later ones give up.
 CONSTRUCTIONS: list[Construction] = [

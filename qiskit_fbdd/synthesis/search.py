@@ -8,10 +8,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..diagrams import ordering, reordering
-from ..diagrams.levels import Levels
-from ..diagrams.limits import LimitError
-from ..diagrams.semantics import dense_amplitudes
+from ..diagrams.analysis import compression, single_order
+from ..diagrams.analysis.levels import Levels
+from ..diagrams.core.limits import LimitError
+from ..diagrams.core.semantics import dense_amplitudes
 from ..diagrams.table import NodeTable
 from .plan import Plan, Task
 
@@ -94,7 +94,7 @@ class Search:
     @cached_property
     def reduced(self) -> NodeTable:
         """The diagram without repeated or idle nodes."""
-        return reordering.reduce(self.task.table)
+        return compression.reduce(self.task.table)
 
     @cached_property
     def vector(self) -> np.ndarray:
@@ -127,10 +127,10 @@ class Search:
 # Both are remembered, because one diagram is often planned for several budgets in a row.
 @lru_cache(maxsize=8)
 def _ordered(table: NodeTable) -> NodeTable | None:
-    return ordering.ordered(table, 1 << 16)
+    return single_order.ordered(table, 1 << 16)
 
 
 @lru_cache(maxsize=8)
 def _sifted(table: NodeTable, work: int) -> NodeTable:
     is_small = len(table.var) * table.num_vars < work // (2000 if table.w0 else 30)
-    return reordering.Reordering(work // 3).sifted(table, restarts=is_small)
+    return compression.Reordering(work // 3).sifted(table, restarts=is_small)

@@ -15,7 +15,7 @@ from qiskit.transpiler import (
     generate_preset_pass_manager,
 )
 
-from ..diagrams.limits import LimitError
+from ..diagrams.core.limits import LimitError
 from ..gates.diagram_gate import DiagramGate
 from .requests import Request
 

@@ -12,7 +12,7 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import CouplingMap, Layout, Target, TransformationPass
 
-from ..diagrams.bits import as_integer
+from ..diagrams.core.bits import as_integer
 from .choice import Chooser
 from .nesting import occurrences, operations
 from .requests import Request, recognise

@@ -9,8 +9,8 @@ import numpy as np
 from qiskit.circuit import Gate, ParameterExpression
 
 from ..diagrams.base import table_of
-from ..diagrams.bits import as_integer
-from ..diagrams.boolean import with_control
+from ..diagrams.core.bits import as_integer
+from ..diagrams.core.boolean import with_control
 from ..diagrams.wfbdd import state_table
 from ..gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 from ..gates.state_preparation import WFBDDStatePreparation

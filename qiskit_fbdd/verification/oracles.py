@@ -8,8 +8,8 @@ import random
 
 import numpy as np
 
-from ..diagrams.bits import to_bits
-from ..diagrams.boolean import truth_table
+from ..diagrams.core.bits import to_bits
+from ..diagrams.core.boolean import truth_table
 from ..diagrams.table import NodeTable
 from . import aer, product, sparse
 from .outcome import MPS_TOLERANCE, TOLERANCE, Outcome

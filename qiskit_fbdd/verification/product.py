@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..diagrams.bits import to_bits
+from ..diagrams.core.bits import to_bits
 from .steps import Steps
 
 _ROUNDING = 1e-12

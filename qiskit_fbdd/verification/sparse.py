@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..diagrams.bits import to_bits
+from ..diagrams.core.bits import to_bits
 from .steps import Inconclusive, Steps
 
 _ROUNDING = 1e-12

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..diagrams import semantics
-from ..diagrams.bits import to_bits, to_integers
+from ..diagrams.core import semantics
+from ..diagrams.core.bits import to_bits, to_integers
 from ..diagrams.table import NodeTable
 from . import aer, product, sparse
 from .outcome import MPS_TOLERANCE, TOLERANCE, Outcome

@@ -23,7 +23,7 @@ from qiskit_fbdd import (
     load,
     verify,
 )
-from qiskit_fbdd.synthesis.blocks import unitaries, walks
+from qiskit_fbdd.synthesis.blocks import parity_walks, unitaries
 from test import circuits
 from test.random_diagrams import seeds
 from test.structured import random_truth, random_vector, shuffled
@@ -212,6 +212,6 @@ def test_a_failed_residual_check_falls_back(monkeypatch):
 
 
 def test_a_wrong_solve_is_caught(monkeypatch):
-    monkeypatch.setattr(walks.np.linalg, "solve", lambda a, b: np.ones(len(b)))
+    monkeypatch.setattr(parity_walks.np.linalg, "solve", lambda a, b: np.ones(len(b)))
     vector = random_vector(1, 7, "sparse")
     circuits.assert_prepares(WFBDDStatePreparation(vector, method="multiplexer"), vector)

@@ -13,7 +13,7 @@ import numpy as np
 from qiskit import QuantumCircuit, synthesis
 
 from ..program import CORE, CX_COST, FRAME, SCALED, Op, Program, inverted
-from . import walks
+from . import parity_walks
 from .rotations import walk_gates
 
 _SYNTHESES = (
@@ -85,7 +85,7 @@ def _rz_under(controls: Sequence[int], target: int, angle: float) -> list[Op]:
     """An Rz where all the controls are 1, with no other qubit."""
     k = len(controls)
     if k <= 3:
-        return walk_gates("rz", target, controls, walks.gray(angle * np.eye(1 << k)[-1]))
+        return walk_gates("rz", target, controls, parity_walks.gray(angle * np.eye(1 << k)[-1]))
     first, second = controls[: k // 2], controls[k // 2 :]
     if k > 24:  # Linear in k (Vale et al., arXiv:2302.06377): each half borrows the other.
         flips = [_flip(first, target, (), second), _flip(second, target, (), first)]

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..plan import Unsolved
 from ..program import CORE, FRAME, Op
-from . import walks
-from .patterns import classes_of, distinct, needed_bits
+from . import parity_walks
+from .telling_bits import classes_of, distinct, needed_bits
 
 
 def multiplexed_ry(
@@ -30,7 +30,9 @@ def multiplexed_rz(
     return walk_gates("rz", target, *_solve(wires, bits, angles))
 
 
-def walk_gates(rotation: str, target: int, wires: Sequence[int], walk: walks.Walk) -> list[Op]:
+def walk_gates(
+    rotation: str, target: int, wires: Sequence[int], walk: parity_walks.Walk
+) -> list[Op]:
     """Return the gates of a walk, from its far end to mask 0."""
     steps, angles = walk
     flip = "cz" if rotation == "ry" else "cx"
@@ -60,19 +62,19 @@ def leftover_signs(ops: Sequence[Op], wires: Sequence[int], bits: np.ndarray) ->
 def cost(bits: np.ndarray, angles: np.ndarray, thorough: bool = True) -> int:
     """Return about how many CX a multiplexed rotation takes."""
     kept, count = needed_bits(bits, classes_of(angles), thorough)
-    return max(walks.estimate(len(kept), count), len(kept))
+    return max(parity_walks.estimate(len(kept), count), len(kept))
 
 
 def _solve(
     wires: Sequence[int], bits: np.ndarray, angles: np.ndarray
-) -> tuple[list[int], walks.Walk]:
+) -> tuple[list[int], parity_walks.Walk]:
     if not len(angles):
         return [], ([], [])
     kept, _ = needed_bits(bits, classes_of(angles))
     first, group = distinct(bits[kept])
     if np.abs(angles[first][group] - angles).max() > 1e-10:
         raise Unsolved  # A long chain of nearly equal angles fell into one class.
-    return [wires[k] for k in kept], walks.solve(bits[kept][:, first], angles[first])
+    return [wires[k] for k in kept], parity_walks.solve(bits[kept][:, first], angles[first])
 
 
 def directions(pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

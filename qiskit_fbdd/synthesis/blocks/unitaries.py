@@ -16,7 +16,7 @@ from scipy.linalg import cossin, schur
 
 from ..plan import Unsolved
 from ..program import CORE, FRAME, Op, Program
-from . import walks
+from . import parity_walks
 from .rotations import walk_gates
 
 _EXACT = 1e-11
@@ -75,9 +75,9 @@ class Backwards:
         (zero, one), theta, (rest, _) = cossin(completed(matrix), half, half, separate=True)
         after, angles, before = _demultiplexed(zero, one)
         diagonal = self.unitary(after, wires[:-1])
-        self.prepend(walk_gates("rz", wires[-1], wires, walks.gray(angles)))
+        self.prepend(walk_gates("rz", wires[-1], wires, parity_walks.gray(angles)))
         diagonal = self.unitary(diagonal[:, np.newaxis] * before, wires[:-1])
-        self.prepend(walk_gates("ry", wires[-1], wires, walks.gray(2 * theta)))
+        self.prepend(walk_gates("ry", wires[-1], wires, parity_walks.gray(2 * theta)))
         return self.isometry((diagonal[:, np.newaxis] * rest)[:, : matrix.shape[1]], wires[:-1])
 
     def unitary(self, matrix: np.ndarray, wires: Sequence[int]) -> np.ndarray:
@@ -98,7 +98,7 @@ class Backwards:
             (inner_left * np.exp(1j * theta) @ inner_right) * np.outer(z, z),
         )
         left, middle, right = (
-            walk_gates("rz", top, wires, walks.gray(angles))
+            walk_gates("rz", top, wires, parity_walks.gray(angles))
             for angles in (left_angles, middle_angles, right_angles)
         )
         h: Op = ("h", (top,), (), CORE)

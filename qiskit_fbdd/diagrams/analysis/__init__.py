@@ -1,0 +1,1 @@
+"""What the planner asks of a diagram: orders, symmetries, covers and entanglement."""

@@ -1,0 +1,151 @@
+"""An ordered diagram with a node on every level of every path, whose levels can be exchanged."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from ..core.builder import GAUGE, ONE, ZERO, Builder, WeightedBuilder
+from ..core.limits import LimitError
+from ..table import NodeTable
+
+Node = tuple[Any, ...]
+"""``(low, high)`` or ``(low, high, w0, w1)``, with children as indices into the next level."""
+
+_HALF = math.sqrt(0.5)
+_GRID = 1e12
+_NOWHERE: Node = (-1, -1, 0, 0)
+
+
+class Levels:
+    """``nodes[k]`` test the variable ``order[k]``; the root is ``nodes[0][0]``.
+
+    Below the last level, index 0 rejects and 1 accepts. An edge of weight zero leads to -1.
+    ``work`` counts the nodes rewritten so far, which bounds a search without a clock.
+    """
+
+    def __init__(self, num_vars: int, order: list[int], nodes: list[list[Node]]) -> None:
+        self.num_vars, self.order, self.nodes = num_vars, order, nodes
+        self.sizes = [_size(level) for level in nodes]
+        self.work = 0
+
+    @classmethod
+    def of(cls, table: NodeTable, max_nodes: int, *, all_vars: bool = False) -> Levels:
+        """Level an ordered table, over the variables that it tests or over all of them.
+
+        Raises:
+            LimitError: That takes more than ``max_nodes`` nodes.
+        """
+        assert table.var_order is not None
+        tested = set(table.var)
+        order = [x for x in table.var_order if all_vars or x in tested]
+        nodes, here = [], [table.root]
+        for depth, x in enumerate(order, 1):
+            max_nodes -= len(here)
+            if max_nodes < 0:
+                raise LimitError("the diagram is too large to reorder")
+            index = {0: 0, 1: 1} if depth == len(order) else {}
+            level: list[Node] = []
+            for u in here:
+                tests = table.var[u] == x
+                children = (table.low[u], table.high[u]) if tests else (u, u)
+                if table.w0:
+                    pair = (table.w0[u], table.w1[u]) if tests else (_HALF, _HALF)
+                    low, high = (
+                        index.setdefault(c, len(index)) if w else -1 for c, w in zip(children, pair)
+                    )
+                    level.append((low, high, *pair))
+                else:
+                    level.append(tuple([index.setdefault(c, len(index)) for c in children]))
+            nodes.append(level)
+            here = list(index)
+        return cls(table.num_vars, order, nodes)
+
+    @property
+    def size(self) -> int:
+        """The number of nodes that test their variable to some effect."""
+        return sum(self.sizes)
+
+    def copy(self) -> Levels:
+        """Return a copy that can be reordered on its own."""
+        return Levels(self.num_vars, self.order[:], self.nodes[:])
+
+    def to_table(self) -> NodeTable:
+        """Return the reduced table."""
+        levels = zip(reversed(self.order), reversed(self.nodes))
+        if len(self.nodes[0][0]) == 2:
+            builder, rows = Builder(self.num_vars), [0, 1]
+            for x, level in levels:
+                rows = [builder.node(x, rows[low], rows[high]) for low, high in level]
+            return builder.table(rows[0])
+        weighted, edges = WeightedBuilder(self.num_vars), [ZERO, ONE]
+        for x, level in levels:
+            edges = [
+                weighted.node(x, edges[low].times(w0), edges[high].times(w1))
+                for low, high, w0, w1 in level
+            ]
+        return weighted.table(edges[0])
+
+    def swap(self, k: int) -> None:
+        """Exchange level ``k`` and the one below. Nodes of level ``k`` keep their meaning."""
+        upper, lower = self.nodes[k : k + 2]
+        exchange = _exchange if len(upper[0]) == 2 else _exchange_weighted
+        self.nodes[k : k + 2] = pair = exchange(upper, lower)
+        self.sizes[k : k + 2] = map(_size, pair)
+        self.order[k], self.order[k + 1] = self.order[k + 1], self.order[k]
+        self.work += (len(upper) + 2) * (len(upper[0]) - 1)
+
+    def reorder(self, order: Sequence[int], max_work: int) -> None:
+        """Bring the variables into ``order``.
+
+        Raises:
+            LimitError: That takes more than ``max_work``.
+        """
+        for place, x in enumerate(order):
+            for k in reversed(range(place, self.order.index(x))):
+                self.swap(k)
+                if self.work > max_work:
+                    raise LimitError("the diagram is too large to reorder")
+
+
+def _size(level: list[Node]) -> int:
+    if len(level[0]) == 2:
+        return sum([low != high for low, high in level])
+    return sum([low != high or abs(w0 - w1) > 1e-11 for low, high, w0, w1 in level])
+
+
+def _exchange(upper: list[Node], lower: list[Node]) -> list[list[Node]]:
+    index: dict[Node, int] = {}
+    top = []
+    for low, high in upper:
+        (a, b), (c, d) = lower[low], lower[high]
+        top.append((index.setdefault((a, c), len(index)), index.setdefault((b, d), len(index))))
+    return [top, list(index)]
+
+
+def _exchange_weighted(upper: list[Node], lower: list[Node]) -> list[list[Node]]:
+    index: dict[tuple[int, ...], int] = {}
+    bottom: list[Node] = []
+
+    def child(low: int, high: int, a: complex, b: complex) -> tuple[int, complex]:
+        norm = math.hypot(abs(a), abs(b))
+        if norm < 1e-300:
+            return -1, 0
+        pivot, other = (a, b) if abs(a) > GAUGE * norm else (b, a)
+        scale = pivot / abs(pivot) * norm
+        cell = other / scale * _GRID
+        low, high = low if a else -1, high if b else -1
+        key = (low, high, pivot is a, round(cell.real), round(cell.imag))
+        found = index.setdefault(key, len(bottom))
+        if found == len(bottom):
+            bottom.append((low, high, a / scale, b / scale))
+        return found, scale
+
+    top = []
+    for low, high, w0, w1 in upper:
+        left, right = lower[low] if w0 else _NOWHERE, lower[high] if w1 else _NOWHERE
+        first, v0 = child(left[0], right[0], w0 * left[2], w1 * right[2])
+        second, v1 = child(left[1], right[1], w0 * left[3], w1 * right[3])
+        top.append((first, second, v0, v1))
+    return [top, bottom]

@@ -1,0 +1,1 @@
+"""Diagrams from expressions, clauses, automata, amplitudes and other packages."""

@@ -1,0 +1,196 @@
+"""Diagrams from dense vectors and from lists of nonzero amplitudes."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..core.bits import as_index, as_integer, as_num_vars
+from ..core.builder import GAUGE, TOLERANCE, Edge, WeightedBuilder
+from ..table import NodeTable
+
+NOISE = 5e-13
+"""Amplitudes under this count as zero where they are also negligible beside their neighbours."""
+
+_BLOCK_VARS = 16
+_HASH = np.random.default_rng(0).integers(2**62, size=6) * 2 + 1
+
+
+def from_vector(vector: Any, normalize: bool, tolerance: float | None) -> NodeTable:
+    """Return the diagram of a vector, with the highest qubit at the root."""
+    sparse = sys.modules.get("scipy.sparse")
+    if sparse is not None and sparse.issparse(vector):
+        n = _num_qubits(vector.shape)
+        entries = vector.tocoo(copy=True)
+        entries.sum_duplicates()
+        keys = [int(row) + int(column) for row, column in zip(entries.row, entries.col)]
+        return _from_entries(n, keys, _as_numbers(entries.data), normalize, tolerance)
+    if any(dimension != 2 for dimension in getattr(vector, "dims", tuple)()):
+        raise ValueError(f"the state's subsystems {vector.dims()} are not all qubits")
+    values = _as_numbers(vector)
+    n = _num_qubits(values.shape)
+    low_vars = min(n, _BLOCK_VARS)
+    blocks = values.reshape(-1, 1 << low_vars)
+    reducer = _Reducer(n, blocks, normalize, tolerance)
+    tops = [reducer.merge_dense(*reducer.leaves(block), range(low_vars)) for block in blocks]
+    nodes, factors = (np.concatenate(column) for column in zip(*tops))
+    return reducer.table(*reducer.merge_dense(nodes, factors, range(low_vars, n)))
+
+
+def from_mapping(
+    mapping: Mapping[Any, complex], num_qubits: int | None, normalize: bool, tolerance: float | None
+) -> NodeTable:
+    """Return the diagram of the state with these amplitudes, with the highest qubit at the root."""
+    if not isinstance(mapping, Mapping):
+        raise TypeError(f"amplitudes must be a mapping, not {type(mapping).__name__}")
+    if not mapping:
+        raise ValueError("there are no amplitudes, so there is no state to prepare")
+    if num_qubits is None:
+        lengths = [len(key) for key in mapping if isinstance(key, str)]
+        widths = (as_integer(key, "a key that is not a bitstring").bit_length() for key in mapping)
+        num_qubits = lengths[0] if lengths else max(1, *widths)
+    n = as_num_vars(as_integer(num_qubits, "the number of qubits", 1), "num_qubits")
+    keys = [as_index(key, n) for key in mapping]
+    if len(set(keys)) < len(keys):
+        raise ValueError("a basis state is listed twice, as an integer and as a bitstring")
+    values = _as_numbers(list(mapping.values()))
+    if values.ndim != 1:
+        raise ValueError("each amplitude must be a single number")
+    return _from_entries(n, keys, values, normalize, tolerance)
+
+
+def _from_entries(
+    n: int, keys: list[int], values: np.ndarray, normalize: bool, tolerance: float | None
+) -> NodeTable:
+    reducer = _Reducer(n, values[np.newaxis], normalize, tolerance)
+    order = sorted(np.flatnonzero(values).tolist(), key=keys.__getitem__)
+    nodes, factors = reducer.leaves(values[order])
+    keys = [keys[i] for i in order]
+    # Neighbours in sorted order meet at the highest bit in which they differ.
+    meets = np.array([-1] + [(a ^ b).bit_length() - 1 for a, b in pairwise(keys)])
+    raw = b"".join(key.to_bytes(n // 8 + 1, "little") for key in keys)
+    packed = np.frombuffer(raw, dtype=np.uint8).reshape(len(keys), -1)
+    alive = np.arange(len(keys))
+    for var in range(n):
+        starts = meets[alive] != var
+        place = np.cumsum(starts) - 1, packed[alive, var // 8] >> var % 8 & 1
+        alive = alive[starts]
+        children = np.zeros((len(alive), 2), dtype=nodes.dtype)
+        pairs = np.zeros((len(alive), 2), dtype=factors.dtype)
+        children[place], pairs[place] = nodes, factors
+        nodes, factors = reducer.merge(var, children, pairs)
+    return reducer.table(nodes, factors)
+
+
+def _as_numbers(values: Any) -> np.ndarray:
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "O" and not any(isinstance(v, str | None) for v in array.flat):
+            array = array.astype(complex)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise TypeError(f"amplitudes must be a vector of numbers: {error}") from None
+    if array.dtype.kind not in "biufc":
+        raise TypeError(f"amplitudes must be numbers, not {array.dtype.name} values")
+    return array
+
+
+def _num_qubits(shape: tuple[int, ...]) -> int:
+    size = math.prod(shape)
+    if len(shape) not in (1, 2) or max(shape) != size > 0:
+        raise ValueError(f"a state must be a vector, not an array of shape {shape}")
+    if size < 2 or size & (size - 1):
+        raise ValueError(f"a state's length must be a power of two from 2 up, not {size}")
+    return size.bit_length() - 1
+
+
+class _Reducer:
+    """Merges sub-states level by level; each is a node, and a factor that is its 2-norm."""
+
+    def __init__(
+        self, n: int, blocks: np.ndarray, normalize: bool, tolerance: float | None
+    ) -> None:
+        epsilon = float(np.finfo(blocks.dtype).eps) if blocks.dtype.kind in "fc" else 0.0
+        self._dtype = complex if blocks.dtype.kind == "c" else float
+        self._largest, self._norm = self._measure(blocks)
+        norm = self._largest * self._norm
+        if not normalize and abs(norm - 1) > max(1e-10, 8 * epsilon):
+            raise ValueError(
+                f"the amplitudes have norm {norm:.12g}, not 1: pass normalize=True to rescale them"
+            )
+        if tolerance is None:
+            self._noise = NOISE if epsilon < 1e-10 else epsilon
+            per_node = max(TOLERANCE / n, min(4 * epsilon, 1e-6))
+        elif 0 <= tolerance < 1:
+            self._noise, per_node = tolerance, tolerance / n
+        else:
+            raise ValueError(f"tolerance must be at least 0 and under 1, not {tolerance!r}")
+        self._builder = WeightedBuilder(n, tolerance=per_node)
+
+    def _parts(self, block: np.ndarray) -> np.ndarray:
+        """Real and imaginary parts, which divide without overflow where complex numbers do not."""
+        return np.ascontiguousarray(block, dtype=self._dtype).view(float)
+
+    def _measure(self, blocks: np.ndarray) -> tuple[float, float]:
+        peaks = [np.abs(self._parts(block)).max(initial=0) for block in blocks]
+        if not np.isfinite(peaks).all():
+            raise ValueError("amplitudes must be finite, but one is NaN or infinite")
+        largest = float(max(peaks))
+        if not largest:
+            raise ValueError("every amplitude is zero, so there is no state to prepare")
+        squares = (np.square(self._parts(block) / largest).sum() for block in blocks)
+        return largest, math.sqrt(math.fsum(squares))
+
+    def leaves(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        factors = (self._parts(values) / self._largest / self._norm).view(self._dtype)
+        factors[np.abs(factors) < 1e-300] = 0
+        return (factors != 0).astype(np.int64), factors
+
+    def merge_dense(
+        self, nodes: np.ndarray, factors: np.ndarray, variables: range
+    ) -> tuple[np.ndarray, np.ndarray]:
+        for var in variables:
+            nodes, factors = self.merge(var, nodes.reshape(-1, 2), factors.reshape(-1, 2))
+        return nodes, factors
+
+    def merge(
+        self, var: int, children: np.ndarray, pairs: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        nodes = np.zeros(len(pairs), dtype=np.int64)
+        factors = np.zeros(len(pairs), dtype=pairs.dtype)
+        live = np.flatnonzero(children[:, 0] | children[:, 1])
+        children, pairs = children[live], pairs[live]
+        tolerance = self._builder.tolerance
+        sizes = np.abs(pairs)
+        norms = np.hypot(sizes[:, 0], sizes[:, 1])
+        noise = self._noise * 2 ** min(var / 2, 60)
+        negligible = sizes < np.minimum(tolerance / 2 * norms, noise)[:, np.newaxis]
+        children[negligible], pairs[negligible] = 0, 0
+        pivots = np.where(sizes[:, 0] > GAUGE * norms, pairs[:, 0], pairs[:, 1])
+        factors[live] = pivots / np.abs(pivots) * norms
+        weights = pairs / factors[live, np.newaxis]
+        # Only one row of each set of near copies goes to the builder, which is slow but exact.
+        cells = np.rint(weights.view(float) * (16 / tolerance)).astype(np.int64)
+        first, group = _distinct_rows(np.hstack([children, cells]))
+        make = self._builder.normalized_node
+        made = [
+            make(var, *c, *w) for c, w in zip(children[first].tolist(), weights[first].tolist())
+        ]
+        nodes[live] = np.array(made, dtype=np.int64)[group]
+        return nodes, factors
+
+    def table(self, nodes: np.ndarray, factors: np.ndarray) -> NodeTable:
+        return self._builder.table(Edge(int(nodes[0]), complex(factors[0])))
+
+
+def _distinct_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return a representative of each set of equal rows, and each row's set."""
+    hashes = rows @ _HASH[: rows.shape[1]]
+    _, first, group = np.unique(hashes, return_index=True, return_inverse=True)
+    if not np.array_equal(rows[first][group], rows):
+        _, first, group = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+    return first, group.ravel()

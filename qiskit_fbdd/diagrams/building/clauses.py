@@ -1,0 +1,58 @@
+"""Diagrams of formulas in conjunctive and disjunctive normal form."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Collection, Iterable, Sequence
+
+from ..core.bits import as_num_vars
+from ..table import NodeTable
+from .engine import Engine, Function, build
+
+
+def from_clauses(
+    clauses: Iterable[Iterable[int]],
+    num_vars: int | None,
+    max_nodes: int,
+    hidden: Collection[int] = (),
+) -> NodeTable:
+    """Return the diagram of a CNF, with the ``hidden`` variables quantified existentially."""
+    checked = [_literals(clause, number) for number, clause in enumerate(clauses, 1)]
+    used = sorted({abs(literal) - 1 for clause in checked for literal in clause})
+    needed = used[-1] + 1 if used else 0
+    num_vars = as_num_vars(needed if num_vars is None else num_vars)
+    if needed > num_vars:
+        raise ValueError(f"literal {needed} exceeds the {num_vars} variables of the formula")
+
+    def conjoin(engine: Engine) -> Function:
+        # A clause is false on one cube, unless it holds a literal and its negation.
+        parts = [
+            engine.cube([(abs(literal) - 1, literal < 0) for literal in clause], False)
+            for clause in checked
+            if not any(-literal in clause for literal in clause)
+        ]
+        result = engine.combine(operator.and_, parts)
+        if quantified := [(var, True) for var in used if var in hidden]:
+            result = engine.apply(result.exists, engine.cube(quantified))
+        return result
+
+    return build(num_vars, used, max_nodes, conjoin)
+
+
+def from_cubes(
+    cubes: Sequence[Sequence[tuple[int, bool]]], num_vars: int, max_nodes: int, exclusive: bool
+) -> NodeTable:
+    """Return the diagram of the OR, or the XOR, of cubes, each a list of ``(variable, bit)``."""
+    used = sorted({var for cube in cubes for var, _ in cube})
+    join = operator.xor if exclusive else operator.or_
+    return build(num_vars, used, max_nodes, lambda e: e.combine(join, map(e.cube, cubes)))
+
+
+def _literals(clause: Iterable[int], number: int) -> set[int]:
+    try:
+        literals = set(map(operator.index, clause))
+    except TypeError:
+        raise TypeError(f"clause {number} must be a list of integers, not {clause!r}") from None
+    if 0 in literals:
+        raise ValueError(f"clause {number} holds 0, but variables are numbered from 1")
+    return literals

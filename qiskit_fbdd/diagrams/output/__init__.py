@@ -1,0 +1,1 @@
+"""Pictures of a diagram, and its saved document."""

@@ -1,0 +1,1 @@
+"""Amplitudes in a table, as spreadsheets and people save them."""

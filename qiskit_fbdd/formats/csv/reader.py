@@ -1,0 +1,170 @@
+"""Amplitudes in a delimited table.
+
+A row is an optional basis state, then an amplitude or its real and imaginary parts.
+:mod:`csv_rows` splits the text, :mod:`csv_header` finds the header, and :mod:`csv_columns` gives
+each column its role. A table that could be read in two ways is refused.
+"""
+
+from __future__ import annotations
+
+import re
+from statistics import mode
+
+from ...diagrams.wfbdd import WFBDD
+from ..numerals import parse_bitstring, parse_complex, why_no_number
+from ..source import Options, Source, shorten
+from .columns import (
+    counts_from,
+    inferred_roles,
+    is_only_a_bitstring,
+    is_state_length,
+    is_vector,
+    named_roles,
+    whole_number,
+)
+from .header import AMPLITUDE_ROLES, Role, find_header, has_decimal_commas
+from .rows import Row, split
+
+Column = list[tuple[int, str]]
+"""Each cell, with its line."""
+
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+
+
+def read(source: Source, options: Options) -> WFBDD:
+    """Return the diagram of the amplitudes."""
+    normalize = options.normalize
+    header, rows = _table(source, normalize)
+    if header is None:
+        roles = inferred_roles(source, rows, normalize)
+    else:
+        roles = named_roles(source, header, rows, normalize)
+    columns = {role: [(row.line, row.cells[k]) for row in rows] for k, role in enumerate(roles)}
+    values = _amplitudes(source, columns)
+    if Role.BITS in columns or Role.INDEX in columns:
+        return WFBDD.from_amplitudes(dict(zip(_keys(source, columns), values)), normalize=normalize)
+    if not is_state_length(len(values)):
+        is_numbered = header is None and rows[0].cells in (["0"], ["0", "1"])
+        advice = ": if pandas wrote the first line, pass it header=False" * is_numbered
+        raise source.error(
+            rows[-1].line,
+            f"the table ends after {len(values):,} amplitudes, counted from line {rows[0].line}, "
+            f"but a state's length must be a power of two from 2 up{advice}",
+        )
+    return WFBDD.from_statevector(values, normalize=normalize)
+
+
+def _table(source: Source, normalize: bool) -> tuple[Row | None, list[Row]]:
+    """Return the header, if any, and rows of equal length with one amplitude in each."""
+    sheet = split(source)
+    header, rows = find_header(sheet)
+    if has_decimal_commas(sheet):
+        if header is not None and header.width == 1:
+            rows = [Row(row.line, [",".join(row.cells[: row.width])]) for row in rows]
+        elif header is None and is_state_length(len(rows)):
+            _refuse_decimal_commas(source, rows)
+    width = header.width if header else max(mode(row.width for row in rows), 1)
+    for row in rows:
+        if not row.width <= width <= len(row.cells):
+            raise source.error(row.line, f"expected {width} columns, found {row.width}")
+        del row.cells[width:]
+    if header is None and len(rows) == 1 and is_vector(source, rows[0], normalize):
+        rows = [Row(rows[0].line, [cell]) for cell in rows[0].cells]
+    return header, rows
+
+
+def _refuse_decimal_commas(source: Source, rows: list[Row]) -> None:
+    for row in rows:
+        if row.cells[1 : row.width] not in ([], ["0"]):  # "1,0" is 1 either way.
+            raise source.error(
+                row.line,
+                f"{shorten(','.join(row.cells))} could be a decimal comma or two columns: "
+                "add a header, such as 'amplitude', 'real,imag' or 'index,amplitude'",
+            )
+
+
+def _amplitudes(source: Source, columns: dict[Role, Column]) -> list[complex]:
+    _check_decimal_marks(source, [c for r in columns if r in AMPLITUDE_ROLES for c in columns[r]])
+    if Role.IMAG not in columns:
+        return [_number(source, *cell) for cell in columns.get(Role.VALUE) or columns[Role.REAL]]
+    return [
+        complex(_part(source, *real), _part(source, *imag))
+        for real, imag in zip(columns[Role.REAL], columns[Role.IMAG])
+    ]
+
+
+def _check_decimal_marks(source: Source, cells: Column) -> None:
+    """Beside 0.5, the comma in 1,234 may set off thousands; and so may a point beside 0,5."""
+    if all(any(mark in cell for _, cell in cells) for mark in ",."):
+        for line, cell in cells:
+            if _GROUPED.fullmatch(cell):
+                raise source.error(
+                    line,
+                    f"{shorten(cell)} could have a thousands separator, since the table mixes "
+                    "points and commas: use one decimal mark, and no separators",
+                )
+
+
+def _number(source: Source, line: int, cell: str) -> complex:
+    value = parse_complex(cell)
+    if value is None:
+        found = shorten(cell) if cell else "an empty cell"
+        raise source.error(line, f"expected a finite number, found {found}{why_no_number(cell)}")
+    return value
+
+
+def _part(source: Source, line: int, cell: str) -> float:
+    value = _number(source, line, cell)
+    if value.imag:
+        raise source.error(
+            line, f"a real or imaginary part must be a real number, not {shorten(cell)}"
+        )
+    return value.real
+
+
+def _keys(source: Source, columns: dict[Role, Column]) -> list[str] | list[int]:
+    """Return the basis state of each row, from the bitstrings if there are indices too."""
+    column = columns.get(Role.BITS) or columns[Role.INDEX]
+    cells = [cell for _, cell in column]
+    if Role.BITS in columns:
+        are_bits = not (is_state_length(len(cells)) and counts_from(0, cells))
+    else:
+        are_bits = any(map(is_only_a_bitstring, cells))
+    keys = _bitstrings(source, column) if are_bits else _indices(source, column)
+    seen: dict[object, int] = {}
+    for key, (line, cell) in zip(keys, column):
+        if (first := seen.setdefault(key, line)) != line:
+            raise source.error(
+                line, f"the basis state {shorten(cell)} is listed twice, first on line {first}"
+            )
+    return keys
+
+
+def _bitstrings(source: Source, column: Column) -> list[str]:
+    keys: list[str] = []
+    for line, cell in column:
+        bits = parse_bitstring(cell.replace(" ", ""))
+        if bits is None or (keys and len(bits) != len(keys[0])):
+            wanted = f"a bitstring of length {len(keys[0])}" if keys else "a bitstring"
+            raise source.error(
+                line,
+                f"expected {wanted}, found {shorten(cell)}: if a spreadsheet dropped leading "
+                "zeros or made it a number, save the column as text",
+            )
+        keys.append(bits)
+    return keys
+
+
+def _indices(source: Source, column: Column) -> list[int]:
+    keys = []
+    for line, cell in column:
+        if (index := whole_number(cell)) is None:
+            raise source.error(line, f"expected an index, found {shorten(cell)}")
+        keys.append(index)
+    if len(keys) > 2 and is_state_length(len(keys)) and keys == list(range(1, len(keys) + 1)):
+        raise source.error(
+            column[0][0],
+            f"indices 1 to {len(keys)} could count from 1 or from 0: number the rows from 0, "
+            "or add a row for index 0",
+        )
+    return keys

@@ -1,0 +1,1 @@
+"""Constructions that write the gates of both states and oracles."""

@@ -1,0 +1,1 @@
+"""Constructions that write the gates of an oracle."""

@@ -1,0 +1,1 @@
+"""Constructions that simplify a task and hand it on."""

@@ -1,0 +1,115 @@
+"""Oracles that first combine variables with small reversible gadgets.
+
+Where the function depends on two variables only through their XOR or AND, or on three through
+their majority or their sum, a gadget computes that and the function loses a variable. Formulas
+fall apart this way, a comparison becomes a ripple of majorities, and a symmetric function a tree
+of adders. Any construction then finishes the smaller function, and the gadgets are undone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations
+
+from ...diagrams.analysis.symmetries import cofactor_fingerprints
+from ..blocks import reversible_gadgets
+from ..blocks.reversible_gadgets import Stage, Variables
+from ..plan import Kind, Plan, Task
+from ..program import inverted
+from ..search import Search
+
+_MAX_SIZE = 400_000
+"""Nodes times tested variables."""
+
+_MAX_STAGES = 12
+_LEAST_COUNTED = 6
+
+Prints = dict[tuple[int, int], list[int]]
+
+
+def plans(search: Search) -> Iterator[Plan]:
+    """Yield plans for the function that is left after more and more gadgets."""
+    table = search.sifted if search.task.kind is not Kind.STATE else None
+    if table is None or len(table.var) * len(set(table.var)) > _MAX_SIZE:
+        return
+    n, stages = table.num_vars, [Stage(table)]
+    while more := list(_round(stages[-1], _prints(stages[-1], search))):
+        stages += more
+    # The last stage for each number of ancillas, thinned out evenly.
+    last = list({stage.table.num_vars: stage for stage in stages[1:]}.values())
+    spacing = max(1, (len(last) - 1) / (_MAX_STAGES - 1))
+    chosen = [last[k] for j in range(_MAX_STAGES) if (k := round(j * spacing)) < len(last)]
+    in_place = [stage for stage in stages if stage.table.num_vars == n]
+    for stage in dict.fromkeys([in_place[0], in_place[-1]]):
+        prints = _prints(stage, search)
+        chosen += [*_differences(stage, prints), *_counters(stage, prints)]
+    for stage in reversed(dict.fromkeys(chosen)):
+        taken = stage.table.num_vars - n
+        if taken <= search.budget:
+            for plan in search.sub(Task(search.task.kind, stage.table), ["gadgets", "node"], taken):
+                yield plan.within("gadgets", stage.ops, inverted(stage.ops), None, taken)
+
+
+def _prints(stage: Stage, search: Search) -> Prints:
+    return cofactor_fingerprints(stage.table, 8 * search.work)
+
+
+def _symmetric_pairs(prints: Prints) -> dict[tuple[int, int], bool]:
+    """Return the pairs that can be exchanged, and whether one must first be negated."""
+    return {pair: f[1] != f[2] for pair, f in prints.items() if f[1] == f[2] or f[0] == f[3]}
+
+
+def _round(stage: Stage, prints: Prints) -> Iterator[Stage]:
+    """Apply gadgets of the cheapest kind that there is, on disjoint variables."""
+    opposed = _symmetric_pairs(prints)
+    partners: dict[int, list[int]] = {}
+    for a, b in opposed:
+        partners.setdefault(a, []).append(b)
+    triples = [(a, *two) for a, others in partners.items() for two in combinations(others[:3], 2)]
+    # Each place is a gadget's variables, and those of them to negate first.
+    xors = [(p, list[int]()) for p, f in prints.items() if f[0] == f[3] and f[1] == f[2]]
+    ands = [
+        (p, [x for x, bit in zip(p, divmod(odd, 2)) if not bit])
+        for p, f in prints.items()
+        for odd in range(4)
+        if f.count(f[odd - 1]) == 3 and f.count(f[odd]) == 1
+    ]
+    sums = [(t, [x for x in t[1:] if opposed[t[0], x]]) for t in triples]
+    for gadget, places in (
+        (reversible_gadgets.xor, xors),
+        (reversible_gadgets.majority, sums),
+        (reversible_gadgets.conjunction, ands),
+        (reversible_gadgets.adder, sums),
+    ):
+        used: set[int] = set()
+        for variables, negated in places:
+            if used.isdisjoint(variables) and (new := gadget(stage.negating(negated), variables)):
+                used.update(variables)
+                yield (stage := new)
+        if used:
+            return
+
+
+def _differences(stage: Stage, prints: Prints) -> Iterator[Stage]:
+    """Take the difference of each symmetric pair, which often makes its other variable idle."""
+    used: set[int] = set()
+    for pair in _symmetric_pairs(prints):
+        if used.isdisjoint(pair):
+            used.update(pair)
+            stage = reversible_gadgets.difference(stage, pair)
+    if used:
+        yield stage
+
+
+def _counters(stage: Stage, prints: Prints) -> Iterator[Stage]:
+    """Count each large group of symmetric variables, which takes fewer ancillas than adders."""
+    leader: dict[int, tuple[int, bool]] = {}
+    for (a, b), opposed in _symmetric_pairs(prints).items():
+        first, negated = leader.setdefault(a, (a, False))
+        leader.setdefault(b, (first, negated != opposed))
+    for first in [x for x, (own, _) in leader.items() if own == x]:
+        group: Variables = tuple(x for x, (own, _) in leader.items() if own == first)
+        if len(group) >= _LEAST_COUNTED:
+            aligned = stage.negating([x for x in group if leader[x][1]])
+            if counted := reversible_gadgets.counter(aligned, group):
+                yield (stage := counted)
