@@ -20,10 +20,13 @@ def reduce(table: NodeTable) -> NodeTable:
 
 
 class Reordering:
-    """Searches that share one allowance of work, counted in nodes rewritten."""
+    """Searches that share one allowance of work, counted in nodes rewritten.
+
+    ``work`` is what remains of it. The last step of a search can take it below zero.
+    """
 
     def __init__(self, work: int) -> None:
-        self._work = work
+        self.work = work
 
     def sifted(self, table: NodeTable, restarts: bool = False) -> NodeTable:
         """Return a reduced ordered table in the best order that sifting (Rudell, 1993) finds.
@@ -34,7 +37,7 @@ class Reordering:
         if len(table.inner) < 3:
             return table
         try:
-            best = Levels.of(table, self._work // 8)
+            best = Levels.of(table, self.work // 8)
         except LimitError:
             return table
         start, n = best.size, len(best.order)
@@ -43,9 +46,9 @@ class Reordering:
             other = best.copy()
             order = best.order[cut:] + best.order[:cut] if cut else best.order[::-1]
             try:
-                other.reorder(order, min(self._work // 2, 20 * n * best.size))
+                other.reorder(order, min(self.work // 2, 20 * n * best.size))
             except LimitError:
-                self._work -= other.work
+                self.work -= other.work
                 continue
             self._converge(other)
             best = min(best, other, key=lambda levels: levels.size)
@@ -76,14 +79,14 @@ class Reordering:
     def _converge(self, levels: Levels) -> None:
         while self._sift_each(levels):
             pass
-        self._work -= levels.work
+        self.work -= levels.work
 
     def _sift_each(self, levels: Levels) -> bool:
         """Move each variable, widest first, to its best level; return whether that helped."""
         start, indifferent = levels.size, 0
         widest_first = sorted(zip(levels.sizes, levels.order), reverse=True)
         for tried, (_, x) in enumerate(widest_first):
-            if levels.work > self._work or indifferent == tried == 2:
+            if levels.work > self.work or indifferent == tried == 2:
                 break  # The second case is a symmetric or a dense diagram: no order is better.
             best, sizes = levels.copy(), {levels.size}
             home = levels.order.index(x)
@@ -94,7 +97,7 @@ class Reordering:
                     sizes.add(size := moved.size)
                     if size < best.size:
                         best = moved.copy()
-                    if size > _MAX_GROWTH * best.size or levels.work + moved.work > self._work:
+                    if size > _MAX_GROWTH * best.size or levels.work + moved.work > self.work:
                         break
                 levels.work += moved.work + len(levels.order)
             levels.order, levels.nodes, levels.sizes = best.order, best.nodes, best.sizes
@@ -107,9 +110,9 @@ class Reordering:
         """Return the variables whose cofactors are smallest as they stand, with those cofactors."""
         variables = dict.fromkeys(table.var[:1:-1])
         work = len(variables) * len(table.var) * (16 if table.w0 else 4)
-        if 4 * work > self._work:
+        if 4 * work > self.work:
             return []
-        self._work -= work
+        self.work -= work
         splits = [(x, [_cofactor(table, x, bit) for bit in (0, 1)]) for x in variables]
         splits.sort(key=lambda split: sum(len(half.var) for half, _ in split[1]))
         return splits[:_BRANCH_CANDIDATES]
