@@ -7,7 +7,6 @@ from typing import Any
 from qiskit.circuit import (
     AncillaRegister,
     ControlledGate,
-    Gate,
     Operation,
     QuantumCircuit,
     QuantumRegister,
@@ -15,12 +14,13 @@ from qiskit.circuit import (
 from qiskit.circuit.exceptions import CircuitError
 from qiskit.circuit.library import XGate
 
+from ..qiskit_internals import ExportableGate, blank_copy
 from ..synthesis.program import Angle
 
 _MAX_DENSE_QUBITS = 10
 
 
-class _WithAncillas(Gate):
+class _WithAncillas(ExportableGate):
     @property
     def num_ancillas(self) -> int:
         """The number of ancillas, which are the last qubits."""
@@ -37,17 +37,6 @@ class _WithAncillas(Gate):
             circuit.add_register(AncillaRegister(self.num_ancillas, "ancilla"))
         circuit.append(self, circuit.qubits)
         return circuit
-
-    def _qasm_decomposition(self) -> Gate:
-        """Give the OpenQASM 3 exporter a gate whose parameters are bare symbols.
-
-        It would apply an angle such as ``2 * t`` twice: in the call, and in the definition.
-        """
-        if not self.is_parameterized():
-            return self
-        plain = Gate(self.name, self.num_qubits, list(self.definition.parameters))
-        plain.definition = self.definition
-        return plain
 
 
 class AncillaGate(_WithAncillas):
@@ -97,9 +86,7 @@ class AncillaGate(_WithAncillas):
 
     def _blank_copy(self) -> Any:
         """Return a copy without the cached definition and the label."""
-        twin = type(self).__new__(type(self))
-        twin.__dict__.update(self.__dict__, _definition=None, _label=None, _params=self.params[:])
-        return twin
+        return blank_copy(self)
 
     def power(self, exponent: float, annotated: bool = False) -> Operation:
         """Return a power. One that is not an integer needs a dense matrix, so 10 qubits at most."""

@@ -91,7 +91,7 @@ def _append(circuit: QuantumCircuit, steps: Steps, site: Any) -> None:
     wires = circuit.qubits
     for matrix, qubits in steps.fused:
         gate = UnitaryGate(matrix, check_input=False, num_qubits=len(qubits))
-        circuit._append(gate, [wires[site[q]] for q in qubits], [])
+        circuit.append(gate, [wires[site[q]] for q in qubits], copy=False)
 
 
 def _run(circuit: QuantumCircuit, **options: Any) -> Any:

@@ -1,0 +1,237 @@
+"""Everything private or undocumented in Qiskit that this package relies on.
+
+No other module may use such a name. Each use here is checked against Qiskit's public behaviour,
+most by a small trial that runs once. If the check fails, the function takes the slow public route
+or answers "unknown", and its caller leaves the gate alone. ``test/test_qiskit_internals.py`` pins
+each use, so a change in Qiskit shows there first.
+"""
+
+from __future__ import annotations
+
+import copy
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, wraps
+from typing import Any, TypeAlias
+
+import numpy as np
+from qiskit.circuit import (
+    CircuitInstruction,
+    Gate,
+    Parameter,
+    ParameterExpression,
+    QuantumCircuit,
+    QuantumRegister,
+    Qubit,
+)
+from qiskit.circuit.library import (
+    BitFlipOracleGate,
+    PhaseOracleGate,
+    StatePreparation,
+    get_standard_gate_name_mapping,
+)
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.quantum_info import Operator
+from qiskit.transpiler import Layout, PassManager, TransformationPass
+from qiskit.transpiler.passes import ElidePermutations
+
+StandardGates: TypeAlias = Iterable[tuple[str, Sequence[int], Sequence[Any]]]
+"""For each gate its name in Qiskit, the indices of its qubits, and its parameters."""
+
+_INPUT_INDICES, _PERMUTATION = "original_qubit_indices", "virtual_permutation_layout"
+
+
+def _trial(check: Callable[[], bool]) -> Callable[[], bool]:
+    """Run a check once. Any error is a failure, since nobody knows how Qiskit will change."""
+
+    @cache
+    @wraps(check)
+    def passes() -> bool:
+        try:
+            return bool(check())
+        except Exception:
+            return False
+
+    return passes
+
+
+def append_standard_gates(
+    circuit: QuantumCircuit, wires: Sequence[Qubit], gates: StandardGates
+) -> None:
+    """Append gates, whose qubit ``k`` is ``wires[k]``, without checking them.
+
+    This is five times as fast as ``QuantumCircuit.cx``, which is too slow for large circuits.
+    """
+    (_append_directly if _direct_append_works() else _append_publicly)(circuit, wires, gates)
+
+
+_standard_gates = cache(get_standard_gate_name_mapping)
+
+
+@cache
+def _native_kinds() -> dict[str, Any]:
+    return {name: gate._standard_gate for name, gate in _standard_gates().items()}
+
+
+def _append_directly(circuit: QuantumCircuit, wires: Sequence[Qubit], gates: StandardGates) -> None:
+    kinds, wire = _native_kinds(), wires.__getitem__
+    make, append = CircuitInstruction.from_standard, circuit._data.append
+    for name, qubits, params in gates:
+        append(make(kinds[name], tuple(map(wire, qubits)), params))
+
+
+def _append_publicly(circuit: QuantumCircuit, wires: Sequence[Qubit], gates: StandardGates) -> None:
+    for name, qubits, params in gates:
+        gate = _standard_gates()[name].base_class(*params)
+        circuit.append(gate, [wires[q] for q in qubits], copy=False)
+
+
+@_trial
+def _direct_append_works() -> bool:
+    gates = [("ccx", (2, 0, 1), ()), ("u", (1,), (0.1, 0.2, Parameter("t")))]
+    direct, public = QuantumCircuit(3), QuantumCircuit(3)
+    _append_directly(direct, direct.qubits, gates)
+    _append_publicly(public, public.qubits, gates)
+    return list(direct.data) == list(public.data) and direct.num_parameters == 1
+
+
+def set_params(gate: Gate, params: Sequence[Any]) -> None:
+    """Give a gate a new list of parameters, and drop its cached definition.
+
+    This is for a gate with its own ``params`` property, whose getter returns ``super().params``.
+    """
+    Gate.params.fset(gate, params)
+    gate.definition = None
+    if any(isinstance(p, ParameterExpression) for p in params) and not _export_hook_works():
+        warnings.warn(
+            f"this version of Qiskit may write '{gate.name}' to OpenQASM 3 with a wrong angle: "
+            "bind its parameters before you export it",
+            stacklevel=2,
+        )
+
+
+def blank_copy(gate: Gate) -> Any:
+    """Return a shallow copy with its own parameters, and no cached definition or label."""
+    twin = copy.copy(gate)
+    set_params(twin, gate.params)
+    twin.label = None
+    return twin
+
+
+class ExportableGate(Gate):
+    """A gate that gives the OpenQASM 3 exporter a stand-in whose parameters are bare symbols.
+
+    The exporter would apply an angle such as ``2 * t`` twice: in the call, and in the definition.
+    """
+
+    def _qasm_decomposition(self) -> Gate:
+        if not self.is_parameterized():
+            return self
+        plain = Gate(self.name, self.num_qubits, list(self.definition.parameters))
+        plain.definition = self.definition
+        return plain
+
+
+@_trial
+def _export_hook_works() -> bool:
+    from qiskit import qasm3
+
+    angle = 7 * Parameter("t")
+    gate, circuit = ExportableGate("trial", 1, [angle]), QuantumCircuit(1)
+    gate.definition = QuantumCircuit(1)
+    gate.definition.rz(angle, 0)
+    circuit.append(gate, [0])
+    return qasm3.dumps(circuit).count("7") == 1
+
+
+def is_inverted(preparation: StatePreparation) -> bool | None:
+    """Return whether the gate undoes its state, or ``None`` if that is unknown.
+
+    Its name would tell, but anybody can rename a gate.
+    """
+    return _inverse_flag(preparation) if _inverse_flag_works() else None
+
+
+def _inverse_flag(preparation: StatePreparation) -> bool:
+    return bool(preparation._inverse)
+
+
+@_trial
+def _inverse_flag_works() -> bool:
+    gate = StatePreparation([0.6, 0.8])
+    return not _inverse_flag(gate) and _inverse_flag(gate.inverse())
+
+
+def oracle_formula(oracle: Gate) -> tuple[str, tuple[str, ...]] | None:
+    """Return the expression of Qiskit's oracle and each qubit's variable, or ``None``."""
+    return _formula(oracle) if _formula_works() else None
+
+
+def _formula(oracle: Gate) -> tuple[str, tuple[str, ...]]:
+    return oracle.boolean_expression.expression, tuple(oracle.boolean_expression.args)
+
+
+@_trial
+def _formula_works() -> bool:
+    # No two of the variables can trade places without changing the function.
+    text, order = "a & (b | ~c)", ("c", "a", "b")
+    holds = [x >> 1 & (x >> 2 | ~x) & 1 for x in range(8)]
+    phase, flip = (kind(text, list(order)) for kind in (PhaseOracleGate, BitFlipOracleGate))
+    return (
+        _formula(phase) == _formula(flip) == (text, order)
+        and np.allclose(Operator(phase).data.diagonal(), [1 - 2 * bit for bit in holds])
+        and np.allclose(Operator(flip).data.diagonal(-8), holds)
+    )
+
+
+def hls_starts_from_zero(options: Mapping[str, Any], num_qubits: int) -> bool:
+    """Return whether a synthesis plugin's options prove that its gate's qubits are ``|0>``."""
+    try:
+        # The tracker counts the clean qubits outside those that it is given.
+        tracker, qubits = options["qubit_tracker"], options["input_qubits"]
+        everywhere, outside = tracker.num_clean([]), tracker.num_clean(qubits)
+        return bool(outside == options["num_clean_ancillas"] == everywhere - num_qubits)
+    except (AttributeError, KeyError, TypeError):
+        return False
+
+
+def hls_may_be_modified(options: Mapping[str, Any]) -> bool:
+    """Return whether Qiskit may go on to control or invert what a synthesis plugin returns."""
+    try:
+        return "annotated" in options["hls_data"].device_insts
+    except (AttributeError, KeyError, TypeError):
+        return True
+
+
+def hls_first_method(options: Mapping[str, Any], name: str) -> Any:
+    """Return the first method that the ``HLSConfig`` lists for a gate's name, or ``None``."""
+    try:
+        first = options["hls_data"].hls_config.methods[name][0]
+    except (AttributeError, LookupError, TypeError):
+        return None
+    return first[0] if isinstance(first, tuple) else first
+
+
+def record_added_qubits(property_set: Any, qubits: Sequence[Qubit], num_added: int) -> None:
+    """Tell the layout's records, which assume the input's width, that the last qubits are new."""
+    indices = {qubit: index for index, qubit in enumerate(qubits)}
+    permutation = property_set[_PERMUTATION] or Layout(indices)
+    for qubit in qubits[len(qubits) - num_added :]:
+        permutation[qubit] = indices[qubit]
+    property_set[_INPUT_INDICES], property_set[_PERMUTATION] = indices, permutation
+
+
+@_trial
+def can_add_qubits() -> bool:
+    """Return whether layouts come out right after :func:`record_added_qubits`."""
+
+    class Widen(TransformationPass):
+        def run(self, dag: DAGCircuit) -> DAGCircuit:
+            dag.add_qreg(QuantumRegister(1, "added"))
+            record_added_qubits(self.property_set, dag.qubits, 1)
+            return dag
+
+    circuit = QuantumCircuit(2)
+    circuit.swap(0, 1)
+    layout = PassManager([ElidePermutations(), Widen()]).run(circuit).layout
+    return bool(layout.final_index_layout(filter_ancillas=False) == [1, 0, 2])
