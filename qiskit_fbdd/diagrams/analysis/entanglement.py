@@ -17,18 +17,24 @@ def permuted(vector: np.ndarray, order: Sequence[int]) -> np.ndarray:
 
 def least_entangled_first(vector: np.ndarray) -> list[int]:
     """Return the qubits by how entangled each is with all the others."""
-    n = len(vector).bit_length() - 1
+    n, vector = len(vector).bit_length() - 1, _real_if_possible(vector)
     return sorted(range(n), key=lambda x: _impurity(vector, [x]))
 
 
 def chain_order(vector: np.ndarray) -> list[int]:
     """Return an order with little entanglement across each cut, grown greedily from one end."""
+    vector = _real_if_possible(vector)
     order: list[int] = []
     left = list(range(len(vector).bit_length() - 1))
     while left:
         order.append(min(left, key=lambda x: _impurity(vector, [*order, x])))
         left.remove(order[-1])
     return order
+
+
+def _real_if_possible(vector: np.ndarray) -> np.ndarray:
+    """Real matrices multiply in a quarter of the time."""
+    return vector if vector.imag.any() else np.ascontiguousarray(vector.real)
 
 
 def _impurity(vector: np.ndarray, qubits: list[int]) -> float:

@@ -69,7 +69,9 @@ class Levels:
 
     def copy(self) -> Levels:
         """Return a copy that can be reordered on its own."""
-        return Levels(self.num_vars, self.order[:], self.nodes[:])
+        twin = Levels(self.num_vars, self.order[:], [])
+        twin.nodes, twin.sizes = self.nodes[:], self.sizes[:]  # Counting again is slow.
+        return twin
 
     def to_table(self) -> NodeTable:
         """Return the reduced table."""
@@ -128,14 +130,28 @@ def _exchange_weighted(upper: list[Node], lower: list[Node]) -> list[list[Node]]
     index: dict[tuple[int, ...], int] = {}
     bottom: list[Node] = []
 
-    def child(low: int, high: int, a: complex, b: complex) -> tuple[int, complex]:
-        norm = math.hypot(abs(a), abs(b))
+    def only_child(low: int, high: int, a: complex, b: complex) -> tuple[int, complex]:
+        """As ``child``, where a weight is zero: the usual case, and one with no ratio to round."""
+        pivot = a or b
+        norm = abs(pivot)
         if norm < 1e-300:
             return -1, 0
-        pivot, other = (a, b) if abs(a) > GAUGE * norm else (b, a)
+        scale = pivot / norm * norm
+        key = (low, -1) if a else (-1, high)
+        found = index.get(key)
+        if found is None:
+            found = index[key] = len(bottom)
+            bottom.append((*key, a / scale, b / scale))
+        return found, scale
+
+    def child(low: int, high: int, a: complex, b: complex) -> tuple[int, complex]:
+        size = abs(a)
+        norm = math.hypot(size, abs(b))
+        if norm < 1e-300:
+            return -1, 0
+        pivot, other = (a, b) if size > GAUGE * norm else (b, a)
         scale = pivot / abs(pivot) * norm
         cell = other / scale * _GRID
-        low, high = low if a else -1, high if b else -1
         key = (low, high, pivot is a, round(cell.real), round(cell.imag))
         found = index.setdefault(key, len(bottom))
         if found == len(bottom):
@@ -144,8 +160,11 @@ def _exchange_weighted(upper: list[Node], lower: list[Node]) -> list[list[Node]]
 
     top = []
     for low, high, w0, w1 in upper:
-        left, right = lower[low] if w0 else _NOWHERE, lower[high] if w1 else _NOWHERE
-        first, v0 = child(left[0], right[0], w0 * left[2], w1 * right[2])
-        second, v1 = child(left[1], right[1], w0 * left[3], w1 * right[3])
+        u00, u01, a0, a1 = lower[low] if w0 else _NOWHERE
+        u10, u11, b0, b1 = lower[high] if w1 else _NOWHERE
+        a, b = w0 * a0, w1 * b0
+        first, v0 = (child if a and b else only_child)(u00, u10, a, b) if a or b else (-1, 0)
+        a, b = w0 * a1, w1 * b1
+        second, v1 = (child if a and b else only_child)(u01, u11, a, b) if a or b else (-1, 0)
         top.append((first, second, v0, v1))
     return [top, bottom]

@@ -68,17 +68,24 @@ def nonzero_amplitudes(table: NodeTable, limit: int) -> dict[int, complex] | Non
         return None
     found: dict[int, complex] = {}
     stack = [(table.root, 0, (1 << n) - 1, 1 + 0j)]
+    rows = list(zip(table.var, table.low, table.high, table.w0, table.w1))
     while stack:
         u, ones, free, value = stack.pop()
-        if u == 1:
+        while u > 1:
+            x, low, high, w0, w1 = rows[u]
+            bit = 1 << x
+            free ^= bit
+            if not w0:
+                u, ones, value = high if w1 else 0, ones | bit, value * w1
+                continue
+            if w1:
+                stack.append((high, ones | bit, free, value * w1))
+            u, value = low, value * w0
+        if u and free:
             value *= 2 ** (-free.bit_count() / 2)
             found.update((ones | chosen, value) for chosen in subsets(free))
-            continue
-        bit = 1 << table.var[u]
-        if table.w1[u]:
-            stack.append((table.high[u], ones | bit, free ^ bit, value * table.w1[u]))
-        if table.w0[u]:
-            stack.append((table.low[u], ones, free ^ bit, value * table.w0[u]))
+        elif u:
+            found[ones] = value
     return found
 
 
