@@ -1,0 +1,42 @@
+"""Pickles written at commit 2c0ca01. Never write them again: users hold files like these."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from qiskit_fbdd import FBDD, WFBDD, FBDDPhaseOracle, WFBDDStatePreparation, verify
+
+NAMES = ("rain", "hose", "roof")
+NUMBERS = ("x0", "x1", "x2")
+
+
+def unpickled(name):
+    return pickle.loads((Path(__file__).parent / "frozen" / f"{name}_v1.pickle").read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("name", "var_names", "solutions", "is_ordered"),
+    [("function", NUMBERS, [1, 6], False), ("named_function", NAMES, [1, 2, 3], True)],
+)
+def test_a_pickled_function_loads(name, var_names, solutions, is_ordered):
+    function = unpickled(name)
+    assert (type(function), function.var_names) == (FBDD, var_names)
+    assert (sorted(function.solutions()), function.is_ordered) == (solutions, is_ordered)
+    assert function == FBDD.from_graph(function.graph)
+    assert verify(FBDDPhaseOracle(function))
+
+
+@pytest.mark.parametrize(
+    ("name", "var_names", "vector"),
+    [
+        ("state", NUMBERS, [0, 0.6, 0, 0, 0, 0, 0.8j, 0]),
+        ("named_state", NAMES, np.array([0, 1, 1, 1, 0, 0, 0, 0]) / 3**0.5),
+    ],
+)
+def test_a_pickled_state_loads(name, var_names, vector):
+    state = unpickled(name)
+    assert (type(state), state.var_names) == (WFBDD, var_names)
+    assert np.allclose(state.to_statevector(), vector, rtol=0, atol=1e-12)
+    assert verify(WFBDDStatePreparation(state))
