@@ -6,7 +6,57 @@ import pytest
 import qiskit_fbdd
 
 PACKAGE = Path(qiskit_fbdd.__file__).parent
-LAYERS = ["diagrams", "formats", "library", "synthesis", "gates", "verification", "transpiler"]
+
+# What each folder holds, lowest first. A part imports only from the lines above its own.
+LAYERS = {
+    "": [
+        "progress",
+        "diagrams",
+        "formats",
+        "library",
+        "qiskit_internals",
+        "synthesis",
+        "gates",
+        "verification",
+        "transpiler",
+        "cli",
+        "__main__",
+    ],
+    "diagrams": [
+        "table",
+        "core",
+        "building output",
+        "analysis",
+        "base",
+        "fbdd",
+        "wfbdd",
+    ],
+    "synthesis": [
+        "program",
+        "plan",
+        "search",
+        "selection",
+        "blocks",
+        "states oracles select",
+        "general reductions",
+        "planner",
+    ],
+}
+# Folders whose files may import each other freely, and the folders that they hold.
+UNLAYERED = {"formats": {"csv"}}
+LOWEST_WITH_QISKIT = "qiskit_internals"
+
+
+def ranks(folder):
+    return {part: rank for rank, line in enumerate(LAYERS[folder]) for part in line.split()}
+
+
+def modules(folder):
+    """Yield the path of each module below a folder, and the part of the folder that it is in."""
+    for path in sorted((PACKAGE / folder).rglob("*.py")):
+        part = path.relative_to(PACKAGE / folder).parts[0].removesuffix(".py")
+        if part != "__init__":
+            yield path, part
 
 
 def imported_modules(path):
@@ -20,15 +70,40 @@ def imported_modules(path):
             yield from ([*base, alias.name] for alias in node.names)
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way(layer):
-    allowed = LAYERS[: LAYERS.index(layer) + 1]
-    for path in (PACKAGE / layer).rglob("*.py"):
-        for top, *rest in imported_modules(path):
-            assert top != "qiskit_fbdd" or rest[0] in allowed, path
-            assert not top.startswith("qiskit") or top == "qiskit_fbdd" or "synthesis" in allowed, (
-                path
-            )
+@pytest.mark.parametrize("folder", LAYERS)
+def test_every_part_has_a_layer(folder):
+    assert {part for _, part in modules(folder)} == set(ranks(folder))
+
+
+def test_every_folder_is_listed():
+    listed = {Path(folder, part) for folder in LAYERS for part in ranks(folder)}
+    listed |= {Path(folder, part) for folder, parts in UNLAYERED.items() for part in parts}
+    assert {path.parent.relative_to(PACKAGE) for path, _ in modules("")} - listed == {Path()}
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+def test_imports_run_one_way(folder):
+    rank, prefix = ranks(folder), [PACKAGE.name, *Path(folder).parts]
+    wrong = []
+    for path, part in modules(folder):
+        allowed = {part} | {other for other in rank if rank[other] < rank[part]}
+        for name in imported_modules(path):
+            # The package's own public names, which load from any layer, are not allowed either.
+            if name[: len(prefix)] == prefix and not allowed & {*name[len(prefix) :][:1]}:
+                wrong.append(f"{path.relative_to(PACKAGE)} imports {'.'.join(name)}")
+    assert wrong == []
+
+
+def test_the_lower_layers_do_not_import_qiskit():
+    rank = ranks("")
+    wrong = [
+        f"{path.relative_to(PACKAGE)} imports {top}"
+        for path, part in modules("")
+        if rank[part] < rank[LOWEST_WITH_QISKIT]
+        for top, *_ in imported_modules(path)
+        if top.startswith("qiskit") and top != PACKAGE.name
+    ]
+    assert wrong == []
 
 
 def test_every_public_name_loads():
