@@ -39,3 +39,17 @@ def test_a_state_with_no_small_order_stops_at_the_limit():
     with pytest.raises(LimitError):
         state_in_order(table, range(table.num_vars), 5000)
     assert ordered(table, 5000) is None
+
+
+def test_a_wide_sparse_state_is_ordered_where_cofactors_would_pass_the_limit():
+    # Qubit 0 decides whether the other 99 are read upwards or downwards.
+    nodes = {"root": (0, ("up", 1), ("down", 99), 0.6, 0.8)}
+    for x in range(1, 100):
+        nodes["up", x] = (x, ("up", x + 1) if x < 99 else 1, 0, 1, 0)
+        nodes["down", x] = (x, 0, ("down", x - 1) if x > 1 else 1, 0, 1)
+    table = state_table(WFBDD.from_nodes(100, nodes, "root"))
+    with pytest.raises(LimitError):
+        state_in_order(table, range(100), 1000)
+    state = WFBDD(ordered(table, 1000))
+    assert state.is_ordered
+    assert np.allclose([state.amplitude(0), state.amplitude(2**100 - 1)], [0.6, 0.8])

@@ -17,7 +17,13 @@ _ROOT2 = math.sqrt(2)
 
 
 def ordered(table: NodeTable, max_nodes: int) -> NodeTable | None:
-    """Return an equivalent ordered table, or ``None`` if none is found within ``max_nodes``."""
+    """Return an equivalent ordered table, or ``None`` if none is found within ``max_nodes``.
+
+    A state is ordered in one of two ways, because each fails where the other is quick. Listing
+    the nonzeros fails on a large support, however small the diagram. Cofactors
+    rebuild a free path once for each of its variables, so 50 nonzeros on 100 qubits already
+    take over 65,536 nodes on the way to a table of 4,500.
+    """
     if table.var_order is not None:
         return table
     n, order = table.num_vars, list(dict.fromkeys(table.var[:1:-1]))
