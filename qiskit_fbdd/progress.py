@@ -130,6 +130,7 @@ class _Display:
         if line is not None:
             with suppress(OSError, ValueError):
                 line.close()
+                line.fp.flush()
 
 
 def _open_line(text: str, stream: Any) -> Any:
@@ -139,7 +140,12 @@ def _open_line(text: str, stream: Any) -> Any:
     class Line(tqdm):
         monitor_interval = 0  # Otherwise tqdm starts a thread that never ends.
 
-    return Line(desc=text, bar_format="{desc}", file=stream, leave=False)
+    # A new pseudo-terminal has no size, and tqdm would find no room on it.
+    columns = rows = 0
+    with suppress(OSError, ValueError):
+        columns, rows = os.get_terminal_size(stream.fileno())
+    size = {"ncols": (columns or 80) - 1, "nrows": rows or 24}
+    return Line(desc=text, bar_format="{desc}", file=stream, leave=False, **size)
 
 
 _display = _Display()

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import rustworkx as rx
 
+from ..progress import stage
 from .core.bits import as_index
 from .output import document, drawing
 from .output.atomic import PathLike, write_atomically
@@ -76,6 +77,7 @@ class Diagram:
         index = as_index(x, self.num_vars)
         return {name: bool(index >> var & 1) for var, name in enumerate(self.var_names)}
 
+    @stage("Saving")
     def save(self, path: PathLike) -> None:
         """Write the diagram, atomically and without loss, as JSON that :func:`load` reads.
 
@@ -106,6 +108,7 @@ class Diagram:
         write_atomically(filename, self._render(Path(filename).suffix.lower().lstrip(".")))
         return None
 
+    @stage("Drawing")
     def _render(self, kind: str) -> bytes:
         dot = self.to_dot()
         return dot.encode() if kind in ("dot", "gv") else drawing.render(dot, self.num_nodes, kind)

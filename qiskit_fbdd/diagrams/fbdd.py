@@ -9,6 +9,7 @@ from typing import Any
 
 import rustworkx as rx
 
+from ..progress import stage
 from .analysis import compression
 from .base import Diagram
 from .building import automata, expression, foreign, operations
@@ -33,6 +34,7 @@ class FBDD(Diagram):
     """
 
     @classmethod
+    @stage("Building the diagram")
     def from_nodes(cls, num_vars: int, nodes: Mapping[Any, Sequence[Any]], root: Hashable) -> FBDD:
         """Build a diagram node by node, without reducing it.
 
@@ -48,6 +50,7 @@ class FBDD(Diagram):
         return cls(read_nodes(num_vars, nodes, root, weighted=False)[0])
 
     @classmethod
+    @stage("Building the diagram")
     def from_expression(
         cls,
         text: str,
@@ -72,6 +75,7 @@ class FBDD(Diagram):
         return cls(*expression.from_text(text, var_order, max_nodes))
 
     @classmethod
+    @stage("Building the diagram")
     def from_cnf(
         cls,
         clauses: Iterable[Iterable[int]],
@@ -93,11 +97,13 @@ class FBDD(Diagram):
         return cls(from_clauses(clauses, num_vars, max_nodes))
 
     @classmethod
+    @stage("Building the diagram")
     def from_truth_table(cls, values: Any) -> FBDD:
         """Build the diagram of a sequence of ``2**n`` bits, whose entry ``x`` is ``f(x)``."""
         return cls(boolean.from_truth_table(values))
 
     @classmethod
+    @stage("Building the diagram")
     def from_automaton(
         cls,
         num_vars: int,
@@ -124,11 +130,13 @@ class FBDD(Diagram):
         return cls(automata.unweighted(num_vars, start, step, accept, order, max_nodes))
 
     @classmethod
+    @stage("Building the diagram")
     def from_oxidd(cls, function: Any) -> FBDD:
         """Convert an OxiDD BDD or BCDD function. Its manager's variable ``i`` is qubit ``i``."""
         return cls(*foreign.from_oxidd(function))
 
     @classmethod
+    @stage("Building the diagram")
     def from_dd(cls, function: Any, var_order: Sequence[str] | None = None) -> FBDD:
         """Convert a function of ``dd.autoref`` or ``dd.cudd``.
 
@@ -153,6 +161,7 @@ class FBDD(Diagram):
         """Return the diagram with both contraction rules applied exhaustively (Definition 1)."""
         return FBDD(boolean.reduce(self._table), self._var_names)
 
+    @stage("Compressing")
     def compress(self, effort: float = 1.0) -> FBDD:
         """Return an equivalent diagram that is never larger.
 
@@ -191,6 +200,7 @@ class FBDD(Diagram):
     def __xor__(self, other: FBDD) -> FBDD:
         return self._combine(operator.xor, other) if isinstance(other, FBDD) else NotImplemented
 
+    @stage("Combining diagrams")
     def _combine(self, operation: Callable[[Any, Any], Any], other: FBDD) -> FBDD:
         names = self._var_names or other._var_names
         n, right = max(self.num_vars, other.num_vars), other._table

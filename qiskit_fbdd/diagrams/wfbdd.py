@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import rustworkx as rx
 
+from ..progress import stage
 from .analysis import compression
 from .base import Diagram
 from .building import amplitudes, automata, foreign
@@ -32,6 +33,7 @@ class WFBDD(Diagram):
     """
 
     @classmethod
+    @stage("Building the diagram")
     def from_nodes(cls, num_vars: int, nodes: Mapping[Any, Sequence[Any]], root: Hashable) -> WFBDD:
         """Build a diagram node by node.
 
@@ -50,6 +52,7 @@ class WFBDD(Diagram):
         return cls(table)
 
     @classmethod
+    @stage("Building the diagram")
     def from_path_values(
         cls, num_vars: int, nodes: Mapping[Any, Sequence[Any]], root: Hashable
     ) -> WFBDD:
@@ -64,6 +67,7 @@ class WFBDD(Diagram):
         return cls(weighting.proportional_to_path_values(table))
 
     @classmethod
+    @stage("Building the diagram")
     def uniform(cls, fbdd: FBDD) -> WFBDD:
         """Build the uniform superposition over a function's solutions (Algorithm 2).
 
@@ -75,6 +79,7 @@ class WFBDD(Diagram):
         return cls(weighting.uniform_weight_distribution(fbdd._table), fbdd._var_names)
 
     @classmethod
+    @stage("Building the diagram")
     def from_statevector(
         cls, vector: Any, *, normalize: bool = False, tolerance: float | None = None
     ) -> WFBDD:
@@ -95,6 +100,7 @@ class WFBDD(Diagram):
         return cls(amplitudes.from_vector(vector, normalize, tolerance))
 
     @classmethod
+    @stage("Building the diagram")
     def from_amplitudes(
         cls,
         mapping: Mapping[Any, complex],
@@ -118,6 +124,7 @@ class WFBDD(Diagram):
         return cls(amplitudes.from_mapping(mapping, num_qubits, normalize, tolerance))
 
     @classmethod
+    @stage("Building the diagram")
     def from_product_weights(cls, constraint: FBDD, weights: Sequence[Any]) -> WFBDD:
         """Build the state whose amplitude on each solution is a product over the variables.
 
@@ -136,6 +143,7 @@ class WFBDD(Diagram):
         return cls(weighting.product_weighted(constraint._table, pairs), constraint._var_names)
 
     @classmethod
+    @stage("Building the diagram")
     def from_automaton(
         cls,
         num_vars: int,
@@ -183,6 +191,7 @@ class WFBDD(Diagram):
         """Return the diagram whose state is proportional to this one's path values."""
         return WFBDD(weighting.proportional_to_path_values(self._table), self._var_names)
 
+    @stage("Compressing")
     def compress(self, effort: float = 1.0) -> WFBDD:
         """Return a diagram of the same state that is never larger; see :meth:`FBDD.compress`.
 

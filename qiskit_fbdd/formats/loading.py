@@ -9,6 +9,7 @@ from typing import Any
 
 from ..diagrams.core.limits import DEFAULT_MAX_NODES
 from ..diagrams.output.atomic import PathLike
+from ..progress import stage
 from . import dddmp, dimacs, json_files, npy, pla
 from .csv import reader as csv_files
 from .source import Options, Source
@@ -58,13 +59,14 @@ def load(
         ValueError: The content is wrong. The message names the file, the line and the cause.
         LimitError: The file or its diagram is too large.
     """
-    source = Source.read(path)
-    options = Options(output, max_nodes, normalize, project)
-    with source.naming_errors():
-        reader = _reader(source)
-        if reader not in (pla, dddmp):
-            source.choose_output(options, 1, None)
-        return reader.read(source, options)
+    with stage(f"Reading {path}"):
+        source = Source.read(path)
+        options = Options(output, max_nodes, normalize, project)
+        with source.naming_errors():
+            reader = _reader(source)
+            if reader not in (pla, dddmp):
+                source.choose_output(options, 1, None)
+            return reader.read(source, options)
 
 
 def _reader(source: Source) -> ModuleType:

@@ -14,6 +14,7 @@ from ..diagrams.core.boolean import with_control
 from ..diagrams.wfbdd import state_table
 from ..gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 from ..gates.state_preparation import WFBDDStatePreparation
+from ..progress import stage
 from ..synthesis.program import CX_COST
 from .oracles import PhaseCheck
 from .outcome import Outcome
@@ -81,6 +82,7 @@ class VerificationReport:
         )
 
 
+@stage("Verifying")
 def verify(
     gate: Gate, *, method: str = "auto", samples: int = 4096, seed: int = 0
 ) -> VerificationReport:
