@@ -55,8 +55,7 @@ def from_mapping(
         widths = (as_integer(key, "a key that is not a bitstring").bit_length() for key in mapping)
         num_qubits = lengths[0] if lengths else max(1, *widths)
     n = as_num_vars(as_integer(num_qubits, "the number of qubits", 1), "num_qubits")
-    # A plain integer that fits skips the call that checks and converts any other key.
-    keys = [key if type(key) is int and not key >> n else as_index(key, n) for key in mapping]
+    keys = [as_index(key, n) for key in mapping]
     if len(set(keys)) < len(keys):
         raise ValueError("a basis state is listed twice, as an integer and as a bitstring")
     values = _as_numbers(list(mapping.values()))
