@@ -231,7 +231,11 @@ def can_add_qubits() -> bool:
             record_added_qubits(self.property_set, dag.qubits, 1)
             return dag
 
-    circuit = QuantumCircuit(2)
-    circuit.swap(0, 1)
-    layout = PassManager([ElidePermutations(), Widen()]).run(circuit).layout
-    return bool(layout.final_index_layout(filter_ancillas=False) == [1, 0, 2])
+    def final_places(*passes: TransformationPass) -> list[int]:
+        circuit = QuantumCircuit(2)
+        circuit.swap(0, 1)
+        layout = PassManager(list(passes)).run(circuit).layout
+        return list(layout.final_index_layout(filter_ancillas=False))
+
+    with_a_swap = final_places(Widen(), ElidePermutations())
+    return final_places(Widen()) == [0, 1, 2] and with_a_swap == [1, 0, 2]

@@ -6,7 +6,6 @@ import math
 from functools import cached_property
 
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import StatePreparation
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import (
     CouplingMap,
@@ -80,9 +79,7 @@ class Chooser:
         try:
             circuit = QuantumCircuit(n)
             # An inverse is judged as the gate itself is, so that both get the same verdict.
-            inverted = request.is_state and request.base._inverse
-            base = StatePreparation(request.base.params) if inverted else request.base.copy()
-            circuit.append(base, range(n))
+            circuit.append(request.qiskit_gate(), range(n))
             return self._cost(circuit)
         except (QiskitError, ValueError):  # Its isometry fails on some valid states.
             return math.inf

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import Operation
@@ -12,6 +12,13 @@ from qiskit.transpiler.preset_passmanagers.plugin import (
     PassManagerStagePlugin,
     PassManagerStagePluginManager,
 )
+
+if TYPE_CHECKING:
+    from .requests import Request
+    from .safety import Site
+
+_MODIFIED_HANDICAP = 5
+"""Qiskit controls every gate of ours, where its own oracle needs only one more control a cube."""
 
 
 class InitStage(PassManagerStagePlugin):
@@ -56,28 +63,18 @@ class SynthesisMethod(HighLevelSynthesisPlugin):
         """Return the circuit, or ``None`` to leave the operation to the next method."""
         from .choice import Chooser
         from .requests import recognise
+        from .safety import Refusal, judge
 
-        request, data = recognise(high_level_object), options.get("hls_data")
-        # After routing, a circuit that borrows a qubit would break the coupling map.
-        if request is None or (qubits is not None and coupling_map is not None):
+        if (request := recognise(high_level_object)) is None:
             return None
-        budget = options.get("num_clean_ancillas", 0)
-        if options.get("max_ancillas") is not None:
-            budget = min(budget, options["max_ancillas"])
-        chooser = Chooser(coupling_map)
-        if "annotated" in getattr(data, "device_insts", ()):
-            # Qiskit cannot control or invert a circuit that has grown wider. It controls every
-            # gate of ours, where its own oracle only needs one more control on each cube.
-            chooser, budget = Chooser(coupling_map, handicap=5), 0
-        if request.is_state and not request.resets:
-            if all(_is_first(data, name) for name in ("state_preparation", "state_preparation_dg")):
-                # Every use must get the same unitary, wherever in the pipeline it is met.
-                if high_level_object.num_qubits <= 2:
-                    return None
-                chooser, budget = Chooser(None), 0
-            elif request.inverted or not _starts_from_zero(options):
-                return None
-        gate = chooser.choose(request, budget)
+        site = _site(request, qubits is not None and coupling_map is not None, options)
+        if isinstance(verdict := judge(request, site), Refusal):
+            return None
+        if verdict.is_shared:  # The choice must not depend on where in the pipeline it is made.
+            chooser = Chooser(None)
+        else:
+            chooser = Chooser(coupling_map, _MODIFIED_HANDICAP if site.may_be_modified else 1)
+        gate = chooser.choose(request, verdict.max_ancillas)
         if gate is None:
             return None
         circuit = QuantumCircuit(gate.num_qubits)
@@ -86,14 +83,20 @@ class SynthesisMethod(HighLevelSynthesisPlugin):
         return circuit.compose(request.modified(gate).definition)
 
 
-def _is_first(data: Any, name: str) -> bool:
-    methods = data.hls_config.methods.get(name) if data is not None else None
-    first = methods[0] if methods else None
-    first = first[0] if isinstance(first, tuple) else first
-    return first == "fbdd" or isinstance(first, SynthesisMethod)
+def _site(request: Request, is_routed: bool, options: dict[str, Any]) -> Site:
+    from ..qiskit_internals import hls_first_method, hls_may_be_modified, hls_starts_from_zero
+    from .safety import Site
 
-
-def _starts_from_zero(options: dict[str, Any]) -> bool:
-    tracker, qubits = options.get("qubit_tracker"), options.get("input_qubits", ())
-    # The tracker counts the clean qubits outside those that it is given.
-    return tracker is not None and tracker.num_clean([]) - tracker.num_clean(qubits) == len(qubits)
+    firsts = (hls_first_method(options, n) for n in ("state_preparation", "state_preparation_dg"))
+    everywhere = all(first == "fbdd" or isinstance(first, SynthesisMethod) for first in firsts)
+    n = request.base.num_qubits
+    return Site(
+        from_zero=hls_starts_from_zero(options, n),
+        num_clean=options.get("num_clean_ancillas", 0),
+        max_ancillas=options.get("max_ancillas"),
+        # Qiskit may leave a two-qubit gate until after routing, and all uses must fare alike.
+        may_be_routed=is_routed or (everywhere and request.depends_on_input and n <= 2),
+        may_be_modified=hls_may_be_modified(options),
+        everywhere=everywhere,
+        num_clean_everywhere=0,  # A method sees one use at a time, so it can count on no ancilla.
+    )

@@ -11,6 +11,7 @@ from qiskit.circuit import (
     ControlledGate,
     ControlModifier,
     Gate,
+    Instruction,
     InverseModifier,
     Operation,
 )
@@ -19,37 +20,57 @@ from qiskit.circuit.library import BitFlipOracleGate, Initialize, PhaseOracleGat
 from ..gates.diagram_gate import DiagramGate
 from ..gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 from ..gates.state_preparation import WFBDDStatePreparation
+from ..qiskit_internals import is_inverted, oracle_formula
+
+_UNREADABLE = "This version of Qiskit keeps the gate's contents in a way that is not known."
+_LOST_INVERSION = "The gate's name and its base gate disagree on inversion, as they do after QPY."
 
 
 @dataclass(frozen=True)
 class Request:
     """One of Qiskit's gates, perhaps inverted and controlled, or after resets."""
 
-    base: Gate
+    base: Instruction
+    formula: tuple[str, tuple[str, ...]] | None = None
+    """An oracle's expression, and the variable of each qubit."""
     inverted: bool = False
-    resets: bool = False
     num_controls: int = 0
     ctrl_state: int = 0
+    doubt: str | None = None
+    """Why it is not certain what the gate does, if it is not."""
 
     @property
     def is_state(self) -> bool:
         """Whether only the gate's action on ``|0...0>`` is specified."""
-        return isinstance(self.base, StatePreparation)
+        return isinstance(self.base, StatePreparation | Initialize)
+
+    @property
+    def resets(self) -> bool:
+        """Whether the qubits are reset first."""
+        return isinstance(self.base, Initialize)
+
+    @property
+    def depends_on_input(self) -> bool:
+        """Whether the gate may meet an input on which its action is not specified."""
+        return self.is_state and not self.resets
 
     def key(self) -> Hashable:
         """Return a value that is the same for the same state or oracle."""
         if self.is_state:
             return np.array(self.base.params).tobytes()
-        expression = self.base.boolean_expression
-        return self.base.name, expression.expression, tuple(expression.args)
+        return type(self.base), self.formula
 
     def diagram_gate(self) -> DiagramGate:
         """Return our gate for the state or the oracle alone. No input is enumerated."""
-        if self.is_state:
+        if self.formula is None:
             return WFBDDStatePreparation(self.base.params, normalize=True)
-        expression = self.base.boolean_expression
+        expression, var_order = self.formula
         kind = FBDDPhaseOracle if isinstance(self.base, PhaseOracleGate) else FBDDBitFlipOracle
-        return kind(expression.expression, var_order=expression.args)
+        return kind(expression, var_order=var_order)
+
+    def qiskit_gate(self) -> Gate:
+        """Return Qiskit's gate for the state or the oracle alone."""
+        return StatePreparation(self.base.params) if self.is_state else self.base.copy()
 
     def modified(self, gate: DiagramGate) -> Gate:
         """Return our gate with this request's inverse and controls."""
@@ -65,23 +86,26 @@ def recognise(operation: Operation) -> Request | None:
     """Return the request that an operation makes, if diagrams can serve it."""
     # Subclasses may define themselves differently, so types must match exactly.
     if type(operation) in (PhaseOracleGate, BitFlipOracleGate):
-        return Request(operation)
-    if type(operation) is StatePreparation:
-        is_product = operation._from_label or operation._from_int
-        return None if is_product else Request(operation, inverted=operation._inverse)
-    if type(operation) is Initialize:
-        request = recognise(operation._stateprep)
-        return request and replace(request, resets=True)
+        formula = oracle_formula(operation)
+        return Request(operation, formula, doubt=None if formula else _UNREADABLE)
+    if type(operation) in (StatePreparation, Initialize):
+        if len(operation.params) != 1 << operation.num_qubits:
+            return None  # A label or an integer names a product state, which needs no CX.
+        inverted = type(operation) is StatePreparation and is_inverted(operation)
+        doubt = _UNREADABLE if inverted is None else None
+        return Request(operation, inverted=bool(inverted), doubt=doubt)
     if isinstance(operation, ControlledGate) and operation.base_gate is not None:
         base = operation.base_gate
-        if type(base) is StatePreparation and base._inverse != ("_dg" in operation.name):
-            return None  # QPY keeps this gate's definition, but drops its base gate's inversion.
         modifiers = [ControlModifier(operation.num_ctrl_qubits, operation.ctrl_state)]
     elif isinstance(operation, AnnotatedOperation):
         base, modifiers = operation.base_op, operation.modifiers
     else:
         return None
     request = recognise(base)
+    if request and type(base) is StatePreparation and isinstance(operation, ControlledGate):
+        # QPY keeps this gate's definition, but drops its base gate's inversion.
+        is_lost = request.inverted != ("_dg" in operation.name)
+        request = replace(request, doubt=request.doubt or (_LOST_INVERSION if is_lost else None))
     for modifier in modifiers:
         if request is None or request.resets:
             return None

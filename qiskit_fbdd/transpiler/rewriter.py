@@ -26,9 +26,10 @@ from qiskit.circuit import (
 from ..gates.base import AncillaGate
 from .nesting import operations, wrapped_circuit
 from .requests import Request, recognise
+from .safety import Site
 
-Replace = Callable[[Request, bool, int], Gate | None]
-"""Given a request, whether its targets are all ``|0>``, and the clean qubits that it may borrow."""
+Replace = Callable[[Request, Site], Gate | None]
+"""Returns the gate to put in a request's place, on its qubits and then some clean ones."""
 
 _KEEPS_ZERO = frozenset(["barrier", "delay", "id", "measure"])
 
@@ -50,15 +51,15 @@ class Rewritten:
         qubit = dict(zip(wires, circuit.qubits))
         circuit.global_phase += self.phase
         for operation, numbers, clbits in self.steps:
-            circuit._append(operation, [qubit[number] for number in numbers], clbits)
+            circuit.append(operation, [qubit[number] for number in numbers], clbits, copy=False)
         return circuit
 
 
 class Rewriter:
-    """Offers each request in a circuit to ``replace``, except for the operations named ``kept``."""
+    """Offers each request in a circuit to ``replace``. Wrappers named ``native`` stay closed."""
 
-    def __init__(self, replace: Replace, kept: Collection[str]) -> None:
-        self._replace, self._kept = replace, kept
+    def __init__(self, replace: Replace, native: Collection[str]) -> None:
+        self._replace, self._native = replace, native
         self.num_replaced = 0
 
     def rewrite(self, circuit: QuantumCircuit, wires: Sequence[int], zero: set[int]) -> Rewritten:
@@ -83,10 +84,11 @@ class Rewriter:
             if isinstance(operation, ControlFlowOp):
                 result.steps.append((*self._control_flow(operation, qubits, zero), bits))
                 continue
-            if not instruction.is_standard_gate() and operation.name not in self._kept:
-                if (request := recognise(operation)) and self._offer(request, qubits, zero, result):
+            if not instruction.is_standard_gate():
+                if self._offer(operation, qubits, zero, result):
                     continue
-                if (inner := wrapped_circuit(operation)) is not None and _worth_opening(inner):
+                inner = None if operation.name in self._native else wrapped_circuit(operation)
+                if inner is not None and _worth_opening(inner):
                     result.phase += inner.global_phase
                     self._walk(inner, qubits, bits, zero, result)
                     continue
@@ -101,11 +103,14 @@ class Rewriter:
                 zero.difference_update(qubits)
 
     def _offer(
-        self, request: Request, qubits: list[int], zero: set[int], result: Rewritten
+        self, operation: Operation, qubits: list[int], zero: set[int], result: Rewritten
     ) -> bool:
+        if (request := recognise(operation)) is None:
+            return False
         idle = sorted(zero.difference(qubits))
-        from_zero = request.resets or zero.issuperset(qubits[request.num_controls :])
-        gate = self._replace(request, from_zero, len(idle))
+        from_zero = zero.issuperset(qubits[request.num_controls :])
+        site = Site(from_zero, len(idle), is_native=operation.name in self._native)
+        gate = self._replace(request, site)
         if gate is None:
             return False
         if request.resets:

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable
+from dataclasses import replace
 
 import rustworkx as rx
 from qiskit import QuantumCircuit
 from qiskit.circuit import AncillaRegister, Gate
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import CouplingMap, Layout, Target, TransformationPass
+from qiskit.transpiler import CouplingMap, Target, TransformationPass
 
 from ..diagrams.core.bits import as_integer
+from ..qiskit_internals import can_add_qubits, record_added_qubits
 from .choice import Chooser
 from .nesting import occurrences, operations
 from .requests import Request, recognise
 from .rewriter import Rewriter
+from .safety import Permission, Refusal, Site, judge
 
 _UNLIMITED = 100_000
 
@@ -81,21 +84,26 @@ class FBDDSynthesis(TransformationPass):
         if not any(map(recognise, operations(circuit))):
             return dag
         n = circuit.num_qubits
-        may_add = self._add_qubits and self.property_set["layout"] is None
+        may_add = self._add_qubits and self.property_set["layout"] is None and can_add_qubits()
         zero = set(range(0 if self._initially_zero else n, max(n, self._width * may_add)))
         chooser = Chooser(self._coupling_map)
         shared = self._shared_budgets(circuit, zero) if self._everywhere else {}
 
-        def replace(request: Request, from_zero: bool, idle: int) -> Gate | None:
-            if request.is_state and not request.resets and request.key() in shared:
-                idle = shared[request.key()]
-            elif request.is_state and (request.inverted or not from_zero):
-                return None
+        def replacement(request: Request, site: Site) -> Gate | None:
             room = max(0, self._width - request.base.num_qubits)
-            gate = chooser.choose(request, min(idle, room, self._max_ancillas))
+            site = replace(
+                site,
+                max_ancillas=min(room, self._max_ancillas),
+                everywhere=self._everywhere,
+                num_clean_everywhere=shared.get(request.key()) if shared else None,
+            )
+            verdict = judge(request, site)
+            if isinstance(verdict, Refusal):
+                return None
+            gate = chooser.choose(request, verdict.max_ancillas)
             return None if gate is None else request.modified(gate)
 
-        rewriter = Rewriter(replace, self._native)
+        rewriter = Rewriter(replacement, self._native)
         rewritten = rewriter.rewrite(circuit, range(n), zero)
         if not rewriter.num_replaced:
             return dag
@@ -113,24 +121,20 @@ class FBDDSynthesis(TransformationPass):
         """
         idle: dict[Hashable, list[int]] = {}
 
-        def survey(request: Request, _: bool, count: int) -> None:
-            if request.is_state and not request.resets:
-                idle.setdefault(request.key(), []).append(count)
+        def survey(request: Request, site: Site) -> None:
+            hoped = replace(site, everywhere=True, num_clean_everywhere=site.num_clean)
+            if isinstance(verdict := judge(request, hoped), Permission) and verdict.is_shared:
+                idle.setdefault(request.key(), []).append(verdict.max_ancillas)
 
         Rewriter(survey, self._native).rewrite(circuit, range(circuit.num_qubits), set(zero))
         requests = filter(None, map(recognise, occurrences(circuit, recognise)))
-        uses = Counter(request.key() for request in requests if not request.resets)
+        uses = Counter(request.key() for request in requests if request.depends_on_input)
         return {key: min(counts) for key, counts in idle.items() if len(counts) == uses[key]}
 
     def _widen(self, circuit: QuantumCircuit, count: int) -> None:
-        """Add ancillas, and tell the layout's records, which assume the input's width."""
+        """Add ancillas, in a register whose name is not taken."""
         name, taken = "fbdd", {register.name for register in circuit.qregs + circuit.cregs}
         while name in taken:
             name += "_"
-        circuit.add_register(added := AncillaRegister(count, name))
-        indices = {qubit: index for index, qubit in enumerate(circuit.qubits)}
-        self.property_set["original_qubit_indices"] = indices
-        permutation = self.property_set["virtual_permutation_layout"] or Layout(indices)
-        for qubit in added:
-            permutation[qubit] = indices[qubit]
-        self.property_set["virtual_permutation_layout"] = permutation
+        circuit.add_register(AncillaRegister(count, name))
+        record_added_qubits(self.property_set, circuit.qubits, count)
