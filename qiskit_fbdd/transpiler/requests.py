@@ -58,7 +58,7 @@ class Request:
         """Return a value that is the same for the same state or oracle."""
         if self.is_state:
             return np.array(self.base.params).tobytes()
-        return type(self.base), self.formula
+        return isinstance(self.base, PhaseOracleGate), self.formula
 
     def diagram_gate(self) -> DiagramGate:
         """Return our gate for the state or the oracle alone. No input is enumerated."""
