@@ -26,6 +26,7 @@ _FLAG_FOR = {
     "max_nodes": "--max-nodes",
     "max_ancillas=": "--max-ancillas ",
     "max_ancillas": "--max-ancillas",
+    "effort=": "--effort ",
 }
 
 
@@ -39,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status: 1 for a failed check, 2 for bad input."""
     arguments = _parser().parse_args(argv)
     try:
-        with warnings.catch_warnings(record=True) as caught, stage(f"Reading {arguments.file}"):
+        with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
             diagram = load(
                 arguments.file,
@@ -90,6 +91,7 @@ def _parser() -> argparse.ArgumentParser:
     for add in (prepare, oracle):
         add("--method", help="a construction, or auto for the cheapest (default: node)")
         add("--max-ancillas", type=int, metavar="K", help="the cheapest circuit within K ancillas")
+        add("--effort", type=float, metavar="E", help="scale the search's work (default: 1)")
         add(
             "-o",
             dest="destination",
@@ -130,16 +132,14 @@ def _draw(diagram: Any, arguments: Any) -> int:
     if arguments.destination is None:
         print(diagram.to_dot(), end="")
     else:
-        with stage("Drawing"):
-            diagram.draw(arguments.destination)
+        diagram.draw(arguments.destination)
     return 0
 
 
 def _prepare(diagram: Any, arguments: Any) -> int:
-    with stage("Planning"):
-        from .gates.state_preparation import WFBDDStatePreparation
+    from .gates.state_preparation import WFBDDStatePreparation
 
-        gate = WFBDDStatePreparation(diagram, **_choice(arguments))
+    gate = WFBDDStatePreparation(diagram, **_choice(arguments))
     return _report(diagram, gate, arguments.destination)
 
 
@@ -148,19 +148,20 @@ def _oracle(diagram: Any, arguments: Any) -> int:
         raise ValueError(f"{arguments.file} holds a state, but an oracle needs a Boolean function")
     if arguments.bit_flip and arguments.theta is not None:
         raise ValueError("--theta does not apply to --bit-flip")
-    with stage("Planning"):
-        from .gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
+    from .gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 
-        if arguments.bit_flip:
-            gate: Any = FBDDBitFlipOracle(diagram, **_choice(arguments))
-        else:
-            theta = math.pi if arguments.theta is None else arguments.theta
-            gate = FBDDPhaseOracle(diagram, theta, **_choice(arguments))
+    if arguments.bit_flip:
+        gate: Any = FBDDBitFlipOracle(diagram, **_choice(arguments))
+    else:
+        theta = math.pi if arguments.theta is None else arguments.theta
+        gate = FBDDPhaseOracle(diagram, theta, **_choice(arguments))
     return _report(diagram, gate, arguments.destination)
 
 
 def _choice(arguments: Any) -> dict[str, Any]:
-    return {"method": arguments.method, "max_ancillas": arguments.max_ancillas}
+    from .synthesis.goal import Options
+
+    return {name: getattr(arguments, name) for name in ("method", *Options.__annotations__)}
 
 
 def _report(diagram: Any, gate: Any, destination: str | None) -> int:
@@ -171,8 +172,7 @@ def _report(diagram: Any, gate: Any, destination: str | None) -> int:
 
     with stage("Building the circuit"):
         depth = transpile(gate.definition, basis_gates=["cx", "u"], optimization_level=1).depth()
-    with stage("Verifying"):
-        report = verify(gate)
+    report = verify(gate)
     if destination and report.passed:
         with stage(f"Writing {destination}"):
             content = io.BytesIO()

@@ -33,9 +33,10 @@ LAYERS = {
     ],
     "synthesis": [
         "program",
-        "plan",
+        "cost",
+        "goal plan",
         "search",
-        "selection",
+        "agenda",
         "blocks",
         "states oracles select",
         "general reductions",

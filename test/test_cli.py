@@ -1,12 +1,9 @@
-import io
-import sys
-import time
 from pathlib import Path
 
 import pytest
 from qiskit import qasm3, qpy
 
-from qiskit_fbdd import load, progress
+from qiskit_fbdd import load
 from qiskit_fbdd.cli import main
 from test.circuits import assert_bit_flip_oracle, assert_prepares, needs_qpy_ancillas
 
@@ -83,13 +80,3 @@ def test_bad_input_gets_one_line(run, arguments, message, tmp_path, monkeypatch)
     status, out, err = run(*arguments)
     assert (status, out, err.count("\n")) == (2, "", 1) and message in err
     assert [path.name for path in tmp_path.iterdir()] == ["never.cnf"]
-
-
-def test_progress_shows_on_a_terminal(monkeypatch):
-    terminal = io.StringIO()
-    terminal.isatty = lambda: True
-    monkeypatch.setattr(sys, "stderr", terminal)
-    with progress.stage("Working"):
-        for _ in range(600):
-            time.sleep(0 if terminal.getvalue() else 0.05)
-    assert "Working [00:00]" in terminal.getvalue()

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -15,9 +14,13 @@ from qiskit.quantum_info import Operator, Pauli, SparsePauliOp
 from ..diagrams.core.bits import as_index, as_integer
 from ..diagrams.core.semantics import nonzero_amplitudes
 from ..diagrams.wfbdd import WFBDD, state_table
+from ..synthesis.goal import Goal, Options
 from ..synthesis.select import Select, Term
 from .composite import CompositeGate
 from .state_preparation import WFBDDStatePreparation, as_state
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 _MAX_CHECKED_QUBITS = 9
 
@@ -63,6 +66,10 @@ class _BlockEncoding(CompositeGate):
         """The construction that prepares the state."""
         return self._preparation.method
 
+    def __repr__(self) -> str:
+        prepared = self._preparation.resources()
+        return f"<{type(self).__name__} on {self.num_qubits} qubits, its state by {prepared}>"
+
     def __eq__(self, other: Any) -> bool:
         return super().__eq__(other) and self.alpha == other.alpha
 
@@ -88,8 +95,8 @@ class WFBDDProjectorBlockEncoding(_BlockEncoding):
         state: Anything that :class:`WFBDDStatePreparation` takes.
         keep: The state's qubits to keep, in the system's order; the others are traced out.
         method: As in :class:`WFBDDStatePreparation`.
-        max_ancillas: The most clean ancillas, not counting the index register.
         label: A label for drawings.
+        **options: The goal, as in the manual's table of options: ``max_ancillas`` and the others.
 
     Raises:
         ValueError: ``keep`` is empty, repeats a qubit or names one that the state lacks.
@@ -101,8 +108,8 @@ class WFBDDProjectorBlockEncoding(_BlockEncoding):
         keep: Sequence[int] | None = None,
         *,
         method: str | None = None,
-        max_ancillas: int | None = None,
         label: str | None = None,
+        **options: Unpack[Options],
     ) -> None:
         diagram = as_state(state)
         n = diagram.num_vars
@@ -111,7 +118,7 @@ class WFBDDProjectorBlockEncoding(_BlockEncoding):
         ]
         if not self._keep or max(self._keep) >= n or len(set(self._keep)) < len(self._keep):
             raise ValueError(f"keep must list different qubits among the state's {n}, not {keep}")
-        preparation = WFBDDStatePreparation(diagram, method=method, max_ancillas=max_ancillas)
+        preparation = WFBDDStatePreparation(diagram, method=method, **options)
         super().__init__("wfbdd_projector", preparation, len(self._keep), 0, label)
 
     def _write_middle(
@@ -141,8 +148,8 @@ class WFBDDLCUBlockEncoding(_BlockEncoding):
             * One controlled gate or circuit: on the index qubits first, as Qiskit's controlled
               gates are, and then on the system.
         method: As in :class:`WFBDDStatePreparation`.
-        max_ancillas: The most clean ancillas, not counting the index register.
         label: A label for drawings.
+        **options: The goal, as in the manual's table of options: ``max_ancillas`` and the others.
 
     Raises:
         ValueError: A unitary is missing, or they differ in width.
@@ -154,10 +161,10 @@ class WFBDDLCUBlockEncoding(_BlockEncoding):
         select: Any,
         *,
         method: str | None = None,
-        max_ancillas: int | None = None,
         label: str | None = None,
+        **options: Unpack[Options],
     ) -> None:
-        preparation = WFBDDStatePreparation(state, method=method, max_ancillas=max_ancillas)
+        preparation = WFBDDStatePreparation(state, method=method, **options)
         diagram = preparation.diagram
         n, self._whole = diagram.num_vars, None
         if isinstance(select, Gate | QuantumCircuit):
@@ -165,8 +172,7 @@ class WFBDDLCUBlockEncoding(_BlockEncoding):
             self._select, widths = Select([]), {self._whole.num_qubits - n}
         elif isinstance(select, Mapping):
             terms = _terms_on_support(diagram, select)
-            budget = math.inf if max_ancillas is None else max_ancillas
-            self._select = Select.per_index(n, terms, budget)
+            self._select = Select.per_index(n, terms, Goal.of(options).max_ancillas)
             widths = {term.num_qubits for term in terms.values()}
         elif isinstance(select, str | Pauli) or not hasattr(select, "__len__") or len(select) != n:
             raise ValueError(f"select must be a mapping, a circuit, or a list of {n} unitaries")
@@ -186,8 +192,8 @@ class WFBDDLCUBlockEncoding(_BlockEncoding):
         operator: SparsePauliOp,
         *,
         method: str | None = None,
-        max_ancillas: int | None = None,
         label: str | None = None,
+        **options: Unpack[Options],
     ) -> WFBDDLCUBlockEncoding:
         """Encode a sum of Paulis, with ``alpha`` the sum of the moduli of its coefficients.
 
@@ -206,7 +212,7 @@ class WFBDDLCUBlockEncoding(_BlockEncoding):
             raise ValueError("the operator is zero, so it has no block encoding")
         state = WFBDD.from_amplitudes(dict(enumerate(np.abs(coefficients) ** 0.5)), normalize=True)
         terms = dict(enumerate(map(Term.of, summed.paulis, coefficients)))
-        gate = cls(state, terms, method=method, max_ancillas=max_ancillas, label=label)
+        gate = cls(state, terms, method=method, label=label, **options)
         gate._alpha = alpha
         return gate
 

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qiskit import QuantumCircuit
 
 from ..diagrams.base import Diagram
-from ..synthesis.plan import Task
-from ..synthesis.planner import choose, shortlist, tradeoff
+from ..synthesis import planner
+from ..synthesis.cost import Cost
+from ..synthesis.goal import Goal, Options, asks_for_search
+from ..synthesis.plan import Plan, Task
 from ..synthesis.program import Angle, Program
 from .base import AncillaGate
 
 
 @dataclass(frozen=True)
 class Resources:
-    """The cost of one construction."""
+    """The cost of one construction at optimisation level 0. Higher levels may save a little."""
 
     method: str
     """The construction's name."""
@@ -25,9 +27,23 @@ class Resources:
     num_ancillas: int
     """The ancillas."""
     num_cx: int
-    """The CX gates at optimisation level 0. Higher levels may find a few fewer."""
+    """The CX gates."""
     is_estimate: bool
-    """Whether ``num_cx`` is an estimate; it is only for large entries of a trade-off."""
+    """Whether the gate counts are estimates; they are only for large entries of a trade-off."""
+    depth: int = 0
+    """The layers of two-qubit gates."""
+    num_t: int = 0
+    """The T gates and their inverses, without those that the rotations would need."""
+    num_rotations: int = 0
+    """The rotations by an angle that is no multiple of pi/4."""
+
+    def __str__(self) -> str:
+        return (
+            f"{self.method}: {_counted(self.num_qubits, 'qubit')} "
+            f"({_counted(self.num_ancillas, 'ancilla')}), {'about ' * self.is_estimate}"
+            f"{self.num_cx:,} CX, depth {self.depth:,}, {self.num_t:,} T, "
+            f"{_counted(self.num_rotations, 'rotation')}"
+        )
 
 
 class DiagramGate(AncillaGate):
@@ -39,18 +55,20 @@ class DiagramGate(AncillaGate):
         diagram: Diagram,
         task: Task,
         method: str | None,
-        max_ancillas: int | None,
+        options: Options,
         params: list[Angle],
         label: str | None,
     ) -> None:
         if not task.num_qubits:
             raise ValueError("the diagram has no variables, so the gate would have no qubits")
-        self._diagram, self._task = diagram, task
-        self._plan = choose(task, method, max_ancillas)
+        self._diagram, self._task, self._goal = diagram, task, Goal.of(options)
+        if method is None:
+            method = "auto" if asks_for_search(options) else "node"
+        plan = planner.choose(task, planner.check_method(method), self._goal)
+        self._plans = {task: plan}
         # The method for a related task on the same qubits, such as another angle.
-        is_as_given = method in ("node", "paper") or (method is None and max_ancillas is None)
-        self._again = self.method if is_as_given else "auto"
-        super().__init__(name, task.num_qubits, self._plan.num_ancillas, params, label)
+        self._again = method if method in ("node", "paper") else "auto"
+        super().__init__(name, task.num_qubits, plan.num_ancillas, params, label)
 
     @property
     def diagram(self) -> Any:
@@ -64,30 +82,40 @@ class DiagramGate(AncillaGate):
 
     def resources(self) -> Resources:
         """Return the gate's exact cost, without building its circuit."""
-        return Resources(self.method, self.num_qubits, self.num_ancillas, self._plan.cx, False)
+        return self._resources(self._plan, self.num_ancillas)
 
     def tradeoff(self) -> list[Resources]:
         """Return the cost at each number of ancillas where it falls, whatever the budget."""
-        n = self._task.num_qubits
         return [
-            Resources(
-                plan.method, n + plan.num_ancillas, plan.num_ancillas, plan.cx, plan.is_estimate
-            )
-            for plan in tradeoff(self._task)
+            self._resources(plan, plan.num_ancillas)
+            if plan is not None
+            else self._report(method, cost, is_estimate=True)
+            for method, cost, plan in planner.tradeoff(self._task, "auto", self._goal)
         ]
 
-    def _variants(self, budget: int, every_step: bool) -> list[DiagramGate]:
-        """Return the cheapest gate within a budget, after some with fewer ancillas if asked."""
-        plans = shortlist(self._task, budget) if every_step else []
-        gates = []
-        for plan in plans or [choose(self._task, "auto", budget)]:
-            gates.append(twin := self._blank_copy())
-            twin._plan, twin._num_ancillas, twin._again = plan, plan.num_ancillas, "auto"
-            twin.num_qubits = self._task.num_qubits + plan.num_ancillas
-        return gates
+    def _resources(self, plan: Plan, num_ancillas: int) -> Resources:
+        program = plan.program
+        if self.params and not self.is_parameterized():
+            program = program.with_angle(self.params[0])
+        return self._report(plan.method, Cost.of(program.ops, num_ancillas))
+
+    def _report(self, method: str, cost: Cost, is_estimate: bool = False) -> Resources:
+        width, counts = self._task.num_qubits + cost.ancillas, (cost.depth, cost.t, cost.rotations)
+        return Resources(method, width, cost.ancillas, cost.cx, is_estimate, *counts)
+
+    @property
+    def _plan(self) -> Plan:
+        """The plan for the task. Copies of a gate share those that any of them has made."""
+        if self._task not in self._plans:
+            self._plans[self._task] = self._plan_on_same_qubits(self._task)
+        return self._plans[self._task]
+
+    def _plan_on_same_qubits(self, task: Task) -> Plan:
+        goal = replace(self._goal, max_ancillas=self.num_ancillas)
+        return planner.choose(task, self._again, goal)
 
     def _program(self) -> Program:
-        return self._plan.emit()
+        return self._plan.program
 
     def _define(self) -> None:
         self.definition = self._program().to_circuit(self.num_qubits, *self.params)
@@ -100,3 +128,24 @@ class DiagramGate(AncillaGate):
 
     def __eq__(self, other: Any) -> bool:
         return type(other) is type(self) and self._identity() == other._identity()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} by {self.resources()}>"
+
+
+def replanned(gate: DiagramGate, goal: Goal) -> list[DiagramGate]:
+    """Return the best gate for the same task and a new goal, after narrower ones found on the way.
+
+    Raises:
+        LimitError: No circuit of a sane size meets the goal.
+    """
+    task, gates = gate._task, []
+    for plan in planner.frontier(task, "auto", goal) or [planner.choose(task, "auto", goal)]:
+        gates.append(twin := gate._blank_copy())
+        twin._plans, twin._goal, twin._again = {task: plan}, goal, "auto"
+        twin._num_ancillas, twin.num_qubits = plan.num_ancillas, task.num_qubits + plan.num_ancillas
+    return gates
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

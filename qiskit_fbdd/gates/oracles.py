@@ -6,7 +6,7 @@ import math
 import numbers
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qiskit.circuit import Operation, ParameterExpression, QuantumCircuit
 
@@ -16,10 +16,15 @@ from ..diagrams.core.boolean import with_control
 from ..diagrams.core.limits import LimitError
 from ..diagrams.fbdd import FBDD
 from ..diagrams.table import make_table
+from ..qiskit_internals import set_params
+from ..synthesis.cost import Cost
+from ..synthesis.goal import Options
 from ..synthesis.plan import Kind, Task
-from ..synthesis.planner import choose
 from ..synthesis.program import FRAME, Angle, Program, count_cx
 from .diagram_gate import DiagramGate
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 class _Oracle(DiagramGate):
@@ -29,14 +34,16 @@ class _Oracle(DiagramGate):
             table, n = self._task.table, self._diagram.num_vars
             for _ in range(num_controls):
                 table = with_control(table)
-            core = sum(2 + 4 * count_cx([op]) for op in self._program().ops if op[3] != FRAME)
+            core = sum(2 + 4 * count_cx([op]) for op in self._program().ops if op.role is not FRAME)
+            core *= num_controls
+            controlled = self._plan.cost.beside(Cost(core, core, core))
             with suppress(LimitError):
-                plan = choose(Task(self._task.kind, table), "auto", self.num_ancillas)
-                if plan.cx < self._plan.cx + core * num_controls:
+                plan = self._plan_on_same_qubits(Task(self._task.kind, table))
+                if self._goal.rank(plan.cost) < self._goal.rank(controlled):
                     wires = list(range(num_controls, num_controls + self.num_qubits))
                     wires[n:n] = range(num_controls)
                     program = Program()
-                    program.extend(plan.emit(), wires)
+                    program.extend(plan.program, wires)
                     return program.to_circuit(len(wires), *self.params)
         return super()._controlled_definition(num_controls)
 
@@ -53,9 +60,9 @@ class FBDDPhaseOracle(_Oracle):
         theta: The angle, which may be a ``Parameter``. A list in its place is ``var_order``, as
             in ``PhaseOracleGate``.
         method: The construction, by name, or ``"auto"`` for the cheapest. The default is
-            ``"node"``, or ``"auto"`` if ``max_ancillas`` is given.
-        max_ancillas: The most ancillas to use, from 0 up.
+            ``"node"``, or ``"auto"`` if an option asks for a search.
         label: A label for drawings.
+        **options: The goal, as in the manual's table of options: ``max_ancillas`` and the others.
 
     Raises:
         ValueError: The angle is not finite, or the method is unknown.
@@ -69,20 +76,20 @@ class FBDDPhaseOracle(_Oracle):
         *,
         var_order: Sequence[str] | None = None,
         method: str | None = None,
-        max_ancillas: int | None = None,
         label: str | None = None,
+        **options: Unpack[Options],
     ) -> None:
         if isinstance(theta, list | tuple) and var_order is None:
             var_order, theta = list(theta), math.pi
         diagram = as_function(function, var_order)
         theta = self.validate_parameter(theta)
         task = Task(_kind_for(theta), table_of(diagram))
-        super().__init__("fbdd_phase_oracle", diagram, task, method, max_ancillas, [theta], label)
+        super().__init__("fbdd_phase_oracle", diagram, task, method, options, [theta], label)
 
     @property
     def params(self) -> list[Angle]:
         """The angle, in a list."""
-        return self._params
+        return super().params
 
     @params.setter
     def params(self, parameters: list[Angle]) -> None:
@@ -90,17 +97,11 @@ class FBDDPhaseOracle(_Oracle):
         theta = self.validate_parameter(theta)
         table = table_of(self._diagram)
         if self._task != Task(Kind.PHASE, table):
-            # Only a plan for any angle can stay. The new one keeps the gate's width.
+            # Only a plan for any angle can stay. Another is made when it is first needed.
             never = make_table(table.num_vars, (-1, -1), (0, 1), (0, 1), 0)
-            task = (
-                Task(Kind.SIGN, never)
-                if _is_multiple(theta, math.tau)
-                else Task(_kind_for(theta), table)
-            )
-            if task != self._task:
-                self._task, self._plan = task, choose(task, self._again, self.num_ancillas)
-        self._params = [theta]
-        self._definition = None
+            is_idle = _is_multiple(theta, math.tau)
+            self._task = Task(Kind.SIGN, never) if is_idle else Task(_kind_for(theta), table)
+        set_params(self, [theta])
 
     def validate_parameter(self, parameter: Any) -> Angle:
         """Return the angle as a float, or as an expression if it has unbound parameters."""
@@ -137,9 +138,9 @@ class FBDDBitFlipOracle(_Oracle):
             :meth:`FBDD.from_expression`.
         var_order: The name of each qubit, for an expression.
         method: The construction, by name, or ``"auto"`` for the cheapest. The default is
-            ``"node"``, or ``"auto"`` if ``max_ancillas`` is given.
-        max_ancillas: The most ancillas to use, from 0 up.
+            ``"node"``, or ``"auto"`` if an option asks for a search.
         label: A label for drawings.
+        **options: The goal, as in the manual's table of options: ``max_ancillas`` and the others.
 
     Raises:
         ValueError: The method is unknown.
@@ -152,12 +153,12 @@ class FBDDBitFlipOracle(_Oracle):
         var_order: Sequence[str] | None = None,
         *,
         method: str | None = None,
-        max_ancillas: int | None = None,
         label: str | None = None,
+        **options: Unpack[Options],
     ) -> None:
         diagram = as_function(function, var_order)
         task = Task(Kind.FLIP, table_of(diagram))
-        super().__init__("fbdd_bit_flip_oracle", diagram, task, method, max_ancillas, [], label)
+        super().__init__("fbdd_bit_flip_oracle", diagram, task, method, options, [], label)
 
     def inverse(self, annotated: bool = False) -> Operation:
         """Return the same oracle, which is its own inverse."""
@@ -175,6 +176,7 @@ class FBDDBitFlipOracle(_Oracle):
             exponent * math.pi,
             method="auto" if self._again == "auto" else "node",
             max_ancillas=self.num_ancillas,
+            effort=self._goal.effort,
         )
         circuit = QuantumCircuit(self.num_qubits, name=f"{self.name}_power")
         circuit.h(target)

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qiskit.circuit import Operation
 
 from ..diagrams.fbdd import FBDD
 from ..diagrams.wfbdd import WFBDD, state_table
+from ..synthesis.goal import Options
 from ..synthesis.plan import Kind, Task
 from ..synthesis.program import Program
 from .diagram_gate import DiagramGate
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 _NAME = "wfbdd_state_preparation"
 _LABELS = {"0": (1, 0), "1": (0, 1), "+": (1, 1), "-": (1, -1), "r": (1, 1j), "l": (1, -1j)}
@@ -31,10 +35,10 @@ class WFBDDStatePreparation(DiagramGate):
         num_qubits: The width of an integer, or of a mapping with integer keys.
         inverse: Whether to build the inverse.
         method: The construction, by name, or ``"auto"`` for the cheapest. The default is
-            ``"node"``, or ``"auto"`` if ``max_ancillas`` is given.
-        max_ancillas: The most ancillas to use, from 0 up.
+            ``"node"``, or ``"auto"`` if an option asks for a search.
         normalize: Whether to rescale amplitudes whose norm is not 1.
         label: A label for drawings.
+        **options: The goal, as in the manual's table of options: ``max_ancillas`` and the others.
 
     Raises:
         ValueError: The input is not a state, or the method is unknown.
@@ -48,16 +52,14 @@ class WFBDDStatePreparation(DiagramGate):
         *,
         inverse: bool = False,
         method: str | None = None,
-        max_ancillas: int | None = None,
         normalize: bool = False,
         label: str | None = None,
+        **options: Unpack[Options],
     ) -> None:
         diagram = as_state(state, num_qubits, normalize)
         self._inverted = bool(inverse)
         task = Task(Kind.STATE, state_table(diagram))
-        super().__init__(
-            _NAME + "_dg" * self._inverted, diagram, task, method, max_ancillas, [], label
-        )
+        super().__init__(_NAME + "_dg" * self._inverted, diagram, task, method, options, [], label)
 
     def inverse(self, annotated: bool = False) -> Operation:
         """Return the inverse of this very unitary."""

@@ -1,14 +1,16 @@
-"""The interface between gates and constructions: a task goes in, and plans come out."""
+"""The interface between the planner and constructions: a task goes in, and plans come out."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any
+from functools import cached_property
+from typing import Any, TypeAlias
 
 from ..diagrams.table import NodeTable
-from .program import Op, Program, count_cx
+from .cost import Cost
+from .program import Op, Program
 
 
 class Kind(Enum):
@@ -39,50 +41,89 @@ class Unsolved(Exception):
 
 @dataclass(frozen=True)
 class Plan:
-    """One way to do a task: its gates, or an estimate of their cost and a way to list them."""
+    """Gates that do a task. The planner fills in the name of the construction."""
 
-    method: str
-    num_ancillas: int
-    cx: int
-    source: Program | Callable[[], Program]
+    program: Program
+    num_ancillas: int = 0
+    method: str = field(default="", compare=False)
 
-    @classmethod
-    def of(cls, method: str, num_ancillas: int, program: Program) -> Plan:
-        """Return the plan for gates that have been listed already."""
-        return cls(method, num_ancillas, program.cx, program)
-
-    @property
-    def is_estimate(self) -> bool:
-        """Whether ``cx`` is an estimate."""
-        return not isinstance(self.source, Program)
-
-    def emit(self) -> Program:
-        """Return the gates.
-
-        Raises:
-            Unsolved: They could not be made exact.
-        """
-        return self.source if isinstance(self.source, Program) else self.source()
-
-    def within(
-        self,
-        method: str,
-        before: Sequence[Op],
-        after: Sequence[Op],
-        wires: Sequence[int] | None = None,
-        more_ancillas: int = 0,
-    ) -> Plan:
-        """Return this plan, moved to ``wires``, between two lists of gates."""
-
-        def emit() -> Program:
-            program = Program(list(before))
-            program.extend(self.emit(), wires)
-            program.ops += after
-            return program
-
-        cx = self.cx + count_cx(before) + count_cx(after)
-        source = emit if self.is_estimate else emit()
-        return Plan(method, self.num_ancillas + more_ancillas, cx, source)
+    @cached_property
+    def cost(self) -> Cost:
+        """The exact cost."""
+        return Cost.of(self.program.ops, self.num_ancillas)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Plan:
         return self
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Work that a construction will do if the planner finds it worth its steps."""
+
+    steps: int
+    """About how many microseconds ``run`` takes, worked out from sizes and never from a clock."""
+    run: Callable[[], Iterable[Result]]
+    bound: Cost = field(default_factory=Cost)
+    """No plan from this work is expected to cost less."""
+    estimate: Cost | None = None
+    """The likely cost, if the work is to write out one plan."""
+
+    @classmethod
+    def to_write(
+        cls, write: Callable[[], Program], estimate: Cost, bound: Cost, steps: int
+    ) -> Offer:
+        """Offer one plan, which luck may bring from its estimate down to its bound."""
+        return cls(steps, lambda: [Plan(write(), estimate.ancillas)], bound, estimate)
+
+
+@dataclass(frozen=True)
+class Ask:
+    """A pause: the construction goes on if the planner would take an offer of these terms."""
+
+    steps: int
+    bound: Cost = field(default_factory=Cost)
+
+
+@dataclass(frozen=True)
+class Subtask:
+    """A simpler task that a construction hands back to the planner."""
+
+    task: Task
+    finish: Callable[[Plan], Iterable[Result]]
+    """Called with each plan for the simpler task that improves on those before."""
+    without: Collection[str]
+    """Constructions that it is useless to try on it."""
+    overhead: Cost | None = None
+    """What ``finish`` adds; ``None`` if that depends on other subtasks."""
+
+    @classmethod
+    def between(
+        cls,
+        before: Sequence[Op],
+        task: Task,
+        after: Sequence[Op],
+        *,
+        of: Task,
+        wires: Sequence[int] | None = None,
+        without: Collection[str] = (),
+    ) -> Subtask:
+        """Do the task ``of`` by a simpler one on ``wires``, between two lists of gates.
+
+        The wires are by default the first ones. Those past the width of ``of`` are ancillas.
+        """
+        places = range(task.num_qubits) if wires is None else wires
+        width = max(of.num_qubits, max(places) + 1)
+        taken = width - of.num_qubits
+
+        def finish(plan: Plan) -> list[Result]:
+            program = Program(list(before))
+            ancillas = range(width, width + plan.num_ancillas)
+            program.extend(plan.program, None if wires is None else [*wires, *ancillas])
+            program.ops += after
+            return [Plan(program, taken + plan.num_ancillas)]
+
+        return cls(task, finish, without, Cost.of([*before, *after], taken))
+
+
+Result: TypeAlias = Plan | Offer | Ask | Subtask
+"""What a construction yields."""

@@ -1,101 +1,125 @@
-"""The registry of constructions, and the choice among their plans."""
+"""The registry of constructions, and the questions that gates put to the planner."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from dataclasses import replace
 
-from ..diagrams.core.bits import as_integer
 from ..diagrams.core.boolean import with_control
 from ..diagrams.core.limits import LimitError
+from ..progress import stage
+from .agenda import Agenda, Construction, Point
 from .general import checkpoints, paper, reordered, window
+from .goal import Goal
 from .oracles import commutator, cubes
 from .oracles import node as node_oracle
 from .plan import Kind, Plan, Task
-from .program import FRAME, Op, paused_collector
+from .program import FRAME, Op, Program, paused_collector
 from .reductions import factors, gadgets, mirrors, parities, symmetric
-from .search import MAX_CX, Construction, Search
-from .selection import cheapest, frontier
+from .search import MAX_CX, Search
 from .states import multiplexer, staircase
 from .states import node as node_state
 
+_STATES, _ORACLES = {Kind.STATE}, {Kind.PHASE, Kind.SIGN}
+
+
+def _has_room_for_tokens(search: Search) -> bool:
+    """Tokens need an ancilla on a state's diagram that is wider than a chain."""
+    task = search.task
+    is_wide = task.kind is Kind.STATE and len(task.table.inner) > 2 * task.num_qubits
+    return bool(search.goal.max_ancillas) or not is_wide
+
+
+def _is_irregular(search: Search) -> bool:
+    """On a symmetric state of more than a few qubits, counting beats listing the patterns."""
+    return search.task.num_qubits <= 6 or not search.is_symmetric
+
+
 # Those that are quick and often cheap come first, since their cost lets later ones give up.
-CONSTRUCTIONS: list[Construction] = [
-    ("node", node_state.plans),
-    ("node", node_oracle.plans),
-    ("symmetric", symmetric.plans),
-    ("reordered", reordered.plans),
-    ("factors", factors.plans),
-    ("cubes", cubes.plans),
-    ("gadgets", gadgets.plans),
-    ("staircase", staircase.plans),
-    ("multiplexer", multiplexer.plans),
-    ("parities", parities.plans),
-    ("mirrors", mirrors.plans),
-    ("commutator", commutator.plans),
-    ("window", window.plans),
-    ("checkpoints", checkpoints.plans),
-    ("reordered", reordered.free_plans),
+CONSTRUCTIONS = [
+    Construction("node", _STATES, node_state.plans, _has_room_for_tokens),
+    Construction("node", _ORACLES, node_oracle.plans),
+    Construction("symmetric", _STATES, symmetric.plans),
+    Construction("reordered", _STATES | _ORACLES, reordered.plans, _has_room_for_tokens),
+    Construction("factors", _STATES, factors.plans),
+    Construction("cubes", _ORACLES, cubes.plans),
+    Construction("gadgets", _ORACLES, gadgets.plans),
+    Construction("staircase", _STATES, staircase.plans),
+    Construction("multiplexer", _STATES, multiplexer.plans, _is_irregular),
+    Construction("parities", _STATES, parities.plans, _is_irregular),
+    Construction("mirrors", _STATES, mirrors.plans),
+    Construction("commutator", _ORACLES, commutator.plans),
+    Construction("window", _STATES | _ORACLES, window.plans, _is_irregular),
+    Construction("checkpoints", _STATES | _ORACLES, checkpoints.plans, _is_irregular),
 ]
 
-_ROUTING_SPREAD = 4
-"""Routing rarely multiplies a CX count by more than this."""
+ONLY_BY_NAME = [Construction("paper", set(Kind), paper.plans)]
+"""These never win, so a search leaves them out."""
 
-METHODS = ("auto", "paper", *dict.fromkeys(name for name, _ in CONSTRUCTIONS))
+METHODS = ("auto", *dict.fromkeys(c.name for c in ONLY_BY_NAME + CONSTRUCTIONS))
 
 
-@paused_collector()
-def choose(task: Task, method: str | None, max_ancillas: Any = None) -> Plan:
-    """Return the cheapest plan of ``method`` within the budget, with its gates listed.
-
-    Raises:
-        ValueError: The method is unknown, or does not apply.
-        LimitError: No plan of a sane size fits. The message names the least budget that does.
-    """
-    budget = math.inf if max_ancillas is None else as_integer(max_ancillas, "max_ancillas")
-    if method is None:
-        method = "node" if max_ancillas is None else "auto"
+def check_method(method: str) -> str:
+    """Return a method's name, if there is such a method."""
     if method not in METHODS:
         raise ValueError(f"unknown method {method!r}: choose one of {', '.join(METHODS)}")
-    found = candidates(task, method, budget)
-    # If every plan misses its residual check, look again at those that they ruled out.
-    if found and (plan := cheapest(found) or cheapest(candidates(task, method, budget, -1))):
-        return plan
-    others = [p for p in candidates(task, method, math.inf, 0) if p.num_ancillas > budget]
-    if not others:
+    return method
+
+
+def choose(task: Task, method: str, goal: Goal) -> Plan:
+    """Return the best plan of ``method`` that was found.
+
+    Raises:
+        ValueError: The method does not apply.
+        LimitError: No plan of a sane size fits. The message names the least budget that does.
+    """
+    if plans := frontier(task, method, goal):
+        return plans[-1]
+    budget = goal.max_ancillas
+    wider = (
+        tradeoff(task, method, replace(goal, effort=min(goal.effort, 1) / 2))
+        if budget < math.inf
+        else []
+    )
+    widths = [point.cost.ancillas for point in wider if point.cost.ancillas > budget]
+    if not widths:
         raise ValueError(
-            f"method {method!r} does not apply to this diagram, or would need over {MAX_CX:,} CX"
+            f"method {method!r} does not apply to this diagram, or would need over {MAX_CX:,} CX "
+            f"or more than effort={goal.effort:g}"
         )
     which = "no construction" if method == "auto" else f"no {method!r} circuit"
     raise LimitError(
-        f"{which} of at most {MAX_CX:,} CX fits max_ancillas={budget}: "
-        f"the smallest budget that works is {min(plan.num_ancillas for plan in others)}"
+        f"{which} of at most {MAX_CX:,} CX fits max_ancillas={budget} with "
+        f"effort={goal.effort:g}: the smallest budget that works is {widths[0]}"
     )
 
 
-@paused_collector()
-def tradeoff(task: Task) -> list[Plan]:
-    """Return the best plan for each budget at which the cost falls."""
-    return frontier(candidates(task, "auto", math.inf, 0))
+def frontier(task: Task, method: str, goal: Goal) -> list[Plan]:
+    """Return the best plan, after the narrower ones that were found on the way to it."""
+    return _run(task, method, goal, whole_curve=False)[0]
 
 
-@paused_collector()
-def shortlist(task: Task, budget: int) -> list[Plan]:
-    """Return a few plans from along the trade-off that routing might favour, the cheapest last."""
-    steps = frontier(candidates(task, "auto", budget, 0))
-    close = [plan for plan in steps if plan.cx <= _ROUTING_SPREAD * steps[-1].cx]
-    spread = close[: -1 : len(close) // 3 + 1] + close[-1:]
-    return [plan for step in spread if (plan := cheapest([step])) is not None]
+def tradeoff(task: Task, method: str, goal: Goal) -> list[Point]:
+    """Return the cost at each number of ancillas where it falls, whatever the goal's budget."""
+    plans, estimates = _run(task, method, replace(goal, max_ancillas=math.inf), whole_curve=True)
+    points = [Point(plan.method, plan.cost, plan) for plan in plans] + estimates
+    curve: list[Point] = []
+    for point in sorted(points, key=lambda point: (point.cost.ancillas, goal.rank(point.cost))):
+        if not curve or goal.rank(point.cost) < goal.rank(curve[-1].cost):
+            curve.append(point)
+    return curve
 
 
-def candidates(task: Task, method: str, budget: float, floor: float | None = None) -> list[Plan]:
-    """Return the plans within the budget that could be the best for a budget from ``floor`` up."""
-    if method == "paper":
-        return [p for p in paper.plans(Search(task, budget, [])) if p.num_ancillas <= budget]
-    if task.kind is Kind.FLIP:
+def _run(task: Task, method: str, goal: Goal, whole_curve: bool) -> tuple[list[Plan], list[Point]]:
+    named = [c._replace(suits=None) for c in ONLY_BY_NAME + CONSTRUCTIONS if c.name == method]
+    if task.kind is Kind.FLIP and not any(Kind.FLIP in c.kinds for c in named):
         # A bit flip is a sign on "target and f(x)" between two H gates.
-        turn: list[Op] = [("h", (task.table.num_vars,), (), FRAME)]
-        signs = candidates(Task(Kind.SIGN, with_control(task.table)), method, budget, floor)
-        return [plan.within(plan.method, turn, turn) for plan in signs]
-    search = Search(task, budget, CONSTRUCTIONS, floor)
-    return search.plans(None if method == "auto" else method)
+        h = Op("h", (task.table.num_vars,), (), FRAME)
+        signs, estimates = _run(
+            Task(Kind.SIGN, with_control(task.table)), method, goal, whole_curve
+        )
+        programs = [Program([h, *plan.program.ops, h], plan.program.phase) for plan in signs]
+        return [replace(plan, program=p) for plan, p in zip(signs, programs)], estimates
+    with stage("Planning"), paused_collector():
+        agenda = Agenda(task, goal, named or CONSTRUCTIONS, CONSTRUCTIONS, whole_curve)
+        return agenda.run(), agenda.estimates

@@ -8,27 +8,51 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cache
-from typing import Any, TypeAlias
+from enum import Enum
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from qiskit.circuit import CircuitInstruction, ParameterExpression, QuantumCircuit
+from qiskit.circuit import ParameterExpression, QuantumCircuit
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-CORE, FRAME, SCALED = range(3)
-"""The roles of a gate.
+from ..qiskit_internals import append_standard_gates
 
-The ``FRAME`` gates alone multiply to the identity, so a controlled version leaves them
-uncontrolled. A ``SCALED`` gate is a core gate whose one parameter is a multiple of an oracle's
-angle.
-"""
 
-Op = tuple[str, tuple[int, ...], tuple[float, ...], int]
-"""A standard gate's name, its qubits, its parameters and its role."""
+class Role(Enum):
+    """What a gate is there for, which says how to control it and how to read its angle."""
+
+    CORE = "does the work"
+    FRAME = "is undone later: the frame gates alone multiply to the identity"
+    SCALED = "is a core gate whose one parameter is a multiple of an oracle's angle"
+
+
+CORE, FRAME, SCALED = Role
+
+
+class Op(NamedTuple):
+    """One of Qiskit's standard gates, on numbered qubits."""
+
+    name: str
+    qubits: tuple[int, ...]
+    params: tuple[float, ...] = ()
+    role: Role = CORE
+
+    def with_role(self, role: Role) -> Op:
+        """Return the same gate in another role."""
+        return Op(self.name, self.qubits, self.params, role)
+
 
 Angle: TypeAlias = float | ParameterExpression
 
-CX_COST = {"cx": 1, "cz": 1, "ch": 1, "cp": 2, "cu": 2, "rccx": 3, "ccx": 6}
+CX_PAIRS = {
+    **dict.fromkeys(["cx", "cz", "ch"], ((0, 1),)),
+    **dict.fromkeys(["cp", "cu"], ((0, 1), (0, 1))),
+    "rccx": ((1, 2), (0, 2), (1, 2)),
+    "ccx": ((1, 2), (0, 2), (1, 2), (0, 2), (0, 1), (0, 1)),
+}
+"""The gates on several qubits that a program may hold, with the CX that Qiskit expands each to."""
+
+CX_COST = {name: len(pairs) for name, pairs in CX_PAIRS.items()}
 
 
 @dataclass
@@ -40,10 +64,10 @@ class Program:
     scaled_phase: float = 0.0
 
     def add(
-        self, name: str, *qubits: int, params: tuple[float, ...] = (), role: int = CORE
+        self, name: str, *qubits: int, params: tuple[float, ...] = (), role: Role = CORE
     ) -> None:
         """Append one gate."""
-        self.ops.append((name, qubits, params, role))
+        self.ops.append(Op(name, qubits, params, role))
 
     def prepare(self, qubit: int, w0: complex, w1: complex) -> None:
         """Append a one-qubit gate that takes ``|0>`` to the direction of ``(w0, w1)``."""
@@ -70,7 +94,7 @@ class Program:
             self.ops += other.ops
         else:
             wire = wires.__getitem__
-            self.ops += [(n, tuple(map(wire, qubits)), p, r) for n, qubits, p, r in other.ops]
+            self.ops += [Op(n, tuple(map(wire, qubits)), p, r) for n, qubits, p, r in other.ops]
         self.phase += other.phase
         self.scaled_phase += other.scaled_phase
 
@@ -81,7 +105,7 @@ class Program:
 
     def to_circuit(self, num_qubits: int, theta: Angle = math.pi) -> QuantumCircuit:
         """Return the circuit, with the global phase as gates, which OpenQASM keeps."""
-        ops = (_bound(op, theta) if op[3] == SCALED else op for op in self.ops)
+        ops = (_bound(op, theta) if op.role is SCALED else op for op in self.ops)
         circuit = QuantumCircuit(num_qubits)
         _extend(circuit, circuit.qubits, ops)
         if (phase := self._global_phase(theta)) is not None:
@@ -95,12 +119,13 @@ class Program:
         """Return the circuit under ``num_controls`` control qubits, which come first."""
         circuit = QuantumCircuit(num_controls + num_qubits)
         controls, targets = circuit.qubits[:num_controls], circuit.qubits[num_controls:]
+        standard = get_standard_gate_name_mapping()
         for op in self.ops:
-            if op[3] == FRAME:
+            if op.role is FRAME:
                 _extend(circuit, targets, [op])
             else:
-                name, qubits, params, _ = _bound(op, theta) if op[3] == SCALED else op
-                gate = _gates()[name].base_class(*params).control(num_controls, annotated=False)
+                name, qubits, params, _ = _bound(op, theta) if op.role is SCALED else op
+                gate = standard[name].base_class(*params).control(num_controls, annotated=False)
                 circuit.append(gate, controls + [targets[q] for q in qubits], copy=False)
         if (phase := self._global_phase(theta)) is not None:
             if num_controls == 1:
@@ -115,12 +140,12 @@ class Program:
 
     def scaled(self) -> Program:
         """Return the program with its core gates' angles in units of an oracle's angle."""
-        ops = [(n, q, p, SCALED if p and role == CORE else role) for n, q, p, role in self.ops]
+        ops = [Op(n, q, p, SCALED if p and role is CORE else role) for n, q, p, role in self.ops]
         return Program(ops, 0.0, self.phase)
 
     def with_angle(self, theta: float) -> Program:
         """Return the program for one value of an oracle's angle."""
-        ops = [_bound(op, theta) if op[3] == SCALED else op for op in self.ops]
+        ops = [_bound(op, theta) if op.role is SCALED else op for op in self.ops]
         return Program(ops, self.phase + self.scaled_phase * theta)
 
     def _global_phase(self, theta: Angle) -> Angle | None:
@@ -144,7 +169,7 @@ def paused_collector() -> Iterator[None]:
 
 def count_cx(ops: Iterable[Op]) -> int:
     """Return the number of CX gates in the expansion of ``ops``."""
-    return sum([CX_COST[op[0]] for op in ops if len(op[1]) > 1])
+    return sum([CX_COST[op.name] for op in ops if len(op.qubits) > 1])
 
 
 def inverted(ops: Sequence[Op]) -> list[Op]:
@@ -155,7 +180,7 @@ def inverted(ops: Sequence[Op]) -> list[Op]:
         if params:
             if len(params) > 1:
                 params = (params[0], params[2], params[1], *params[3:])
-            op = (name, qubits, tuple([-angle for angle in params]), role)
+            op = Op(name, qubits, tuple([-angle for angle in params]), role)
         result.append(op)
     return result
 
@@ -168,17 +193,8 @@ def bloch_angles(w0: complex, w1: complex) -> tuple[float, float]:
 
 def _bound(op: Op, theta: Angle) -> Op:
     name, qubits, (scale,), _ = op
-    return name, qubits, (theta if scale == 1 else scale * theta,), CORE
-
-
-@cache
-def _gates() -> dict[str, Any]:
-    return get_standard_gate_name_mapping()
+    return Op(name, qubits, (theta if scale == 1 else scale * theta,))
 
 
 def _extend(circuit: QuantumCircuit, wires: Sequence[Any], ops: Iterable[Op]) -> None:
-    """Append without the checks and Python gate objects that dominate ``QuantumCircuit.cx``."""
-    kinds = {name: gate._standard_gate for name, gate in _gates().items()}
-    make, append, wire = CircuitInstruction.from_standard, circuit._data.append, wires.__getitem__
-    for name, qubits, params, _ in ops:
-        append(make(kinds[name], tuple(map(wire, qubits)), params))
+    append_standard_gates(circuit, wires, ((op.name, op.qubits, op.params) for op in ops))

@@ -1,95 +1,105 @@
-"""What a construction is told: the task, the budget, and the diagram in its useful forms."""
+"""What a construction is told: the task, the goal, the plans to beat, and forms of the diagram."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..diagrams.analysis import compression, single_order
+from ..diagrams.analysis import compression, single_order, symmetries
 from ..diagrams.analysis.levels import Levels
 from ..diagrams.core.limits import LimitError
 from ..diagrams.core.semantics import dense_amplitudes
 from ..diagrams.table import NodeTable
-from .plan import Plan, Task
+from .cost import Cost
+from .goal import Goal
+from .plan import Plan, Subtask, Task
 
 MAX_CX = 1 << 20
 """No plan is larger than this, unless it is linear in the diagram."""
 
-SMALL = 4000
-"""A plan estimated at up to this many CX is cheap enough to list just for comparison."""
+SMALL_CX = 4000
+"""Plans up to this size take under a second to write, so they are sought for every width."""
 
-OPTIMISM = 0.6
-"""A plan is tried if this share of its estimate would beat the best so far."""
+_ANALYSIS_STEPS = 2_000_000
+"""The cap on one analysis of the user's own diagram: about two seconds."""
 
-WORK = 2_000_000
-"""The nodes that reordering may rewrite, which takes a few seconds."""
+_SUBTASK_SHARE = 16
+"""A task can have about this many subtasks, so each gets that share of the cap."""
 
-_MANY_QUBITS = 256
+_MAX_ORDERED = 1 << 16
 _MAX_LEVELLED = 1_200_000
 
-Construction = tuple[str, Callable[["Search"], Iterable[Plan]]]
+
+@dataclass
+class Ledger:
+    """What a task and all its subtasks share."""
+
+    whole_curve: bool = False
+    """Whether the best plan for every number of ancillas is wanted."""
+    spent: int = 0
+    """The steps so far."""
 
 
 class Search:
-    """One run of the constructions over one task, for budgets from ``floor`` to ``budget``.
-
-    A construction may give up on a plan that others have ruled out. The small plans are ruled out
-    only by those with no ancilla, so that they are the same whatever the budget.
-    """
+    """One task within a run of the planner: the user's own, or a subtask of ``parent``."""
 
     def __init__(
         self,
         task: Task,
-        budget: float,
-        constructions: Sequence[Construction],
-        floor: float | None = None,
-        work: int = WORK,
+        goal: Goal,
+        ledger: Ledger,
+        parent: Search | None = None,
+        overhead: Cost | None = None,
     ) -> None:
-        self.task, self.budget, self.work = task, budget, work
-        self._constructions = constructions
-        self._floor = budget if floor is None else floor
-        self._cheapest = math.inf
-        self.cheapest_in_place = math.inf
-        """The least cost so far with no ancilla."""
+        self.task, self.goal, self._ledger = task, goal, ledger
+        self._parent, self._overhead = parent, overhead or Cost()
+        self.frontier: list[Plan] = []
+        """The plans that beat all those with fewer ancillas, narrowest first."""
+        self.analysis_steps: int = (
+            _ANALYSIS_STEPS if parent is None else parent.analysis_steps // _SUBTASK_SHARE
+        )
+        """The most that one open-ended analysis, such as sifting, should spend."""
 
-    def plans(self, only: str | None = None) -> list[Plan]:
-        """Return the plans within the budget, of all the constructions or of the one named."""
-        found = []
-        for name, construction in self._constructions:
-            if self._floor >= 0 and self._is_settled():
-                break
-            for plan in construction(self) if only in (None, name) else ():
-                if plan.num_ancillas > self.budget or (plan.is_estimate and plan.cx > self.ceiling):
-                    continue
-                found.append(plan)
-                if plan.num_ancillas <= self._floor:
-                    self._cheapest = min(self._cheapest, plan.cx)
-                if not plan.num_ancillas:
-                    self.cheapest_in_place = min(self.cheapest_in_place, plan.cx)
-        return found
+    def within(self, subtask: Subtask) -> Search:
+        """Return the search for a subtask."""
+        taken = subtask.overhead.ancillas if subtask.overhead else 0
+        goal = replace(self.goal, max_ancillas=self.goal.max_ancillas - taken)
+        return Search(subtask.task, goal, self._ledger, self, subtask.overhead)
 
-    def _is_settled(self) -> bool:
-        """Whether a plan needs no ancilla, and no CX or, on many qubits, at most one for each."""
-        n = self.task.num_qubits
-        return self.cheapest_in_place <= (n - 1 if n > _MANY_QUBITS else 0)
+    def spend(self, steps: int) -> None:
+        """Count work whose size could not be declared beforehand."""
+        self._ledger.spent += steps
 
-    @property
-    def ceiling(self) -> float:
-        """The estimate at which a construction may give up, since it cannot win."""
-        least = min(SMALL, self.cheapest_in_place / OPTIMISM + 16)
-        return min(MAX_CX, max(least, self._cheapest / OPTIMISM))
+    def could_win(self, bound: Cost) -> bool:
+        """Whether a plan that costs ``bound`` would be of use. This is the one rule for pruning.
 
-    def sub(self, task: Task, without: Iterable[str], ancillas_taken: int = 0) -> list[Plan]:
-        """Return the plans for a simpler task, leaving out some constructions."""
-        left_out = set(without)
-        kept = [entry for entry in self._constructions if entry[0] not in left_out]
-        budget, floor = self.budget - ancillas_taken, self._floor - ancillas_taken
-        search = Search(task, budget, kept, floor, self.work // 16)
-        search._cheapest, search.cheapest_in_place = self._cheapest, self.cheapest_in_place
-        return search.plans()
+        A small one has only the plans with no more ancillas as its rivals, so that it meets the
+        same ones whatever the budget.
+        """
+        if bound.ancillas > self.goal.max_ancillas or bound.cx > MAX_CX:
+            return False
+        any_width = bound.cx > SMALL_CX and not self._ledger.whole_curve
+        if self._is_beaten(bound, any_width):
+            return False
+        return self._parent is None or self._parent.could_win(bound.beside(self._overhead))
+
+    def keep(self, plan: Plan) -> bool:
+        """Put a plan on the frontier if it belongs there, and return whether it does."""
+        if plan.num_ancillas > self.goal.max_ancillas:
+            return False
+        if self.frontier and self._is_beaten(plan.cost, any_width=False):
+            return False
+        rank = self.goal.rank
+        narrower = [p for p in self.frontier if p.num_ancillas < plan.num_ancillas]
+        wider = [p for p in self.frontier[len(narrower) :] if rank(p.cost) < rank(plan.cost)]
+        self.frontier = [*narrower, plan, *wider]
+        return True
+
+    def _is_beaten(self, cost: Cost, any_width: bool) -> bool:
+        rivals = [p for p in self.frontier if any_width or p.num_ancillas <= cost.ancillas]
+        return bool(rivals) and self.goal.rank(rivals[-1].cost) <= self.goal.rank(cost)
 
     @cached_property
     def reduced(self) -> NodeTable:
@@ -107,9 +117,26 @@ class Search:
         return self.reduced if self.reduced.var_order is not None else _ordered(self.reduced)
 
     @cached_property
+    def weight_amplitudes(self) -> dict[int, complex] | None:
+        """The amplitude of each Dicke state, if the task is a symmetric state."""
+        table, n = self.ordered, self.task.num_qubits
+        if table is None or not table.w0 or len(table.inner) > n * (n + 1) // 2:
+            return None
+        return symmetries.weight_amplitudes(Levels.of(table, n * len(table.var), all_vars=True))
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether every order of the qubits is known to be as good as any other."""
+        return self.weight_amplitudes is not None
+
+    @cached_property
     def sifted(self) -> NodeTable | None:
         """The diagram in the best order that was found."""
-        return None if self.ordered is None else _sifted(self.ordered, self.work)
+        if self.ordered is None or self.is_symmetric:
+            return self.ordered
+        table, steps = _sifted(self.ordered, self.analysis_steps)
+        self.spend(steps)
+        return table
 
     @cached_property
     def levelled(self) -> list[Levels]:
@@ -119,18 +146,21 @@ class Search:
             try:
                 if table is not None and (table.w0 or table.root > 1):
                     found.append(Levels.of(table, _MAX_LEVELLED, all_vars=bool(table.w0)))
+                    self.spend(2 * sum(map(len, found[-1].nodes)))
             except LimitError:
-                continue
+                self.spend(_MAX_LEVELLED)
         return found
 
 
-# Both are remembered, because one diagram is often planned for several budgets in a row.
+# Both are remembered, because one diagram is often planned for several goals in a row.
 @lru_cache(maxsize=8)
 def _ordered(table: NodeTable) -> NodeTable | None:
-    return single_order.ordered(table, 1 << 16)
+    return single_order.ordered(table, _MAX_ORDERED)
 
 
 @lru_cache(maxsize=8)
-def _sifted(table: NodeTable, work: int) -> NodeTable:
-    is_small = len(table.var) * table.num_vars < work // (2000 if table.w0 else 30)
-    return compression.Reordering(work // 3).sifted(table, restarts=is_small)
+def _sifted(table: NodeTable, steps: int) -> tuple[NodeTable, int]:
+    # Restarts repeat the sifting four times, and seldom help a state.
+    is_small = len(table.var) * table.num_vars < steps // (2000 if table.w0 else 30)
+    reordering = compression.Reordering(steps // 3)
+    return reordering.sifted(table, restarts=is_small), steps // 3 - reordering.work

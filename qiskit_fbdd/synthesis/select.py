@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -16,7 +16,7 @@ from qiskit.quantum_info import Operator, Pauli
 
 from ..diagrams.table import NodeTable, make_table
 from .blocks.tokens import route
-from .program import CORE, Op
+from .program import Op
 
 Literals = list[tuple[Qubit, int]]
 """Control qubits, each with the value that it must have."""
@@ -77,20 +77,27 @@ class Term:
             circuit.x(qubit)
 
 
+class Controlled(NamedTuple):
+    """A term, and the numbered qubits that control it, each with the value that it must have."""
+
+    term: Term
+    literals: list[tuple[int, int]]
+
+
 @dataclass(frozen=True)
 class Select:
     """Terms, each under some literals of the index register and the ancillas after it.
 
-    ``steps`` holds routing gates, and in between them pairs of a term and its literals.
+    ``steps`` holds routing gates, and the controlled terms in between them.
     """
 
-    steps: list[Op | tuple[Term, list[tuple[int, int]]]]
+    steps: list[Op | Controlled]
     num_ancillas: int = 0
 
     @classmethod
     def per_variable(cls, terms: Sequence[Term | None]) -> Select:
         """Apply term ``i`` where index qubit ``i`` is 1, from the first to the last."""
-        return cls([(term, [(x, 1)]) for x, term in enumerate(terms) if term is not None])
+        return cls([Controlled(term, [(x, 1)]) for x, term in enumerate(terms) if term is not None])
 
     @classmethod
     def per_index(cls, n: int, terms: Mapping[int, Term], budget: float) -> Select:
@@ -101,18 +108,22 @@ class Select:
         """
         tree, leaves = _decision_tree(n, sorted(terms))
         ops: list[Op] = []
+        visits: list[tuple[int, Controlled]] = []
 
         def visit(u: int, token: int | None) -> None:
             if u in leaves:
-                ops.append(("term", () if token is None else (token,), (u,), CORE))
+                literals = [] if token is None else [(token, 1)]
+                visits.append((len(ops), Controlled(terms[leaves[u][0]], literals)))
 
         num_ancillas = route(tree, [True] * len(tree.var), n, ops, visit)
         if num_ancillas > budget:
-            return cls([(terms[z], literals) for z, literals in leaves.values()])
-        steps = [
-            (terms[leaves[int(op[2][0])][0]], [(q, 1) for q in op[1]]) if op[0] == "term" else op
-            for op in ops
-        ]
+            return cls([Controlled(terms[z], literals) for z, literals in leaves.values()])
+        steps: list[Op | Controlled] = []
+        done = 0
+        for place, term in visits:
+            steps += [*ops[done:place], term]
+            done = place
+        steps += ops[done:]
         return cls(steps, num_ancillas)
 
     def append(
@@ -124,11 +135,13 @@ class Select:
     ) -> None:
         """Apply it under ``controls``, with the index register and the ancillas on ``wires``."""
         for step in self.steps:
-            if len(step) == 2:
-                literals = [(q, 1) for q in controls] + [(wires[x], bit) for x, bit in step[1]]
-                step[0].append(circuit, system, literals)
+            if isinstance(step, Controlled):
+                literals = [(q, 1) for q in controls] + [
+                    (wires[x], bit) for x, bit in step.literals
+                ]
+                step.term.append(circuit, system, literals)
             else:
-                getattr(circuit, step[0])(*(wires[q] for q in step[1]))
+                getattr(circuit, step.name)(*(wires[q] for q in step.qubits))
 
 
 def _decision_tree(

@@ -15,11 +15,18 @@ from qiskit.transpiler import (
 )
 
 from ..diagrams.core.limits import LimitError
-from ..gates.diagram_gate import DiagramGate
+from ..gates.diagram_gate import DiagramGate, replanned
+from ..synthesis.goal import Goal
 from .requests import Request
 
 _MAX_ROUTED = 20_000
 """A circuit with more CX is compared before routing."""
+
+_ROUTING_SPREAD = 4
+"""Routing rarely multiplies a CX count by more than this."""
+
+_MAX_CANDIDATES = 4
+"""Plans that are routed on trial, spread along the trade-off."""
 
 _MARGIN = 0.95
 """Routing is random, so a replacement must be this much cheaper to be worth the risk."""
@@ -59,7 +66,13 @@ class Chooser:
 
     def _choose(self, request: Request, budget: int) -> DiagramGate | None:
         gate = request.diagram_gate()
-        options = gate._variants(budget, every_step=self._coupling_map is not None)
+        options = replanned(gate, Goal(max_ancillas=budget))
+        if self._coupling_map is None:
+            options = options[-1:]
+        elif len(options) > _MAX_CANDIDATES:
+            most = _ROUTING_SPREAD * options[-1].resources().num_cx
+            close = [option for option in options if option.resources().num_cx <= most]
+            options = close[: -1 : len(close) // (_MAX_CANDIDATES - 1) + 1] + close[-1:]
         # Ancillas cost swaps, so the fewest CX before routing need not be the fewest after it.
         best, least = options[-1], self._cost(options[-1].definition)
         for option in reversed(options[:-1]):

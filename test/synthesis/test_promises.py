@@ -1,5 +1,7 @@
 """The promises that every construction keeps: one suite, run over them all."""
 
+import random
+
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
@@ -14,6 +16,7 @@ from qiskit_fbdd import (
     verify,
 )
 from qiskit_fbdd.synthesis.planner import METHODS
+from qiskit_fbdd.synthesis.program import FRAME, Program
 from test import circuits
 from test.random_diagrams import (
     path_values,
@@ -44,12 +47,23 @@ def make(gate_class, *arguments, method):
         raise
 
 
+def assert_frame_is_identity(gate):
+    """`control()` leaves the frame gates uncontrolled, so alone they must do nothing at all."""
+    frame = Program([op for op in gate._plan.program.ops if op.role is FRAME])
+    rng = random.Random(0)
+    start = {rng.getrandbits(gate.num_qubits): rng.gauss(0, 1) for _ in range(16)}
+    circuits.assert_maps(frame.to_circuit(gate.num_qubits), start, start)
+
+
 def assert_common_promises(gate, again, method, start):
     assert method in (gate.method, "auto")
     assert again.definition == gate.definition
     lowered = transpile(gate.definition, basis_gates=["cx", "u"], optimization_level=0)
     assert lowered.count_ops().get("cx", 0) == gate.resources().num_cx
+    resources = gate.resources()
+    assert lowered.depth(lambda instruction: len(instruction.qubits) == 2) == resources.depth
     assert verify(gate).passed
+    assert_frame_is_identity(gate)
     output = circuits.referee.run(gate, circuits.sparse(start))
     assert np.linalg.norm([a for x, a in output.items() if x >= len(start)]) < 1e-8
     circuits.assert_maps(gate.inverse(), output, start)

@@ -319,8 +319,8 @@ def test_far_fewer_gates_after_routing():
 
 
 def test_an_original_that_is_cheaper_is_kept(monkeypatch):
-    def dear(self, budget, every_step):
-        return [WFBDDStatePreparation(self.diagram, method="paper")]
+    def dear(gate, goal):
+        return [WFBDDStatePreparation(gate.diagram, method="paper")]
 
-    monkeypatch.setattr(WFBDDStatePreparation, "_variants", dear)
+    monkeypatch.setattr("qiskit_fbdd.transpiler.choice.replanned", dear)
     assert names(rebuilt(referee.as_circuit(StatePreparation(W)))) == ["state_preparation"]

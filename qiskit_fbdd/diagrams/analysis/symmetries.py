@@ -1,10 +1,13 @@
-"""Pairs of variables on which a function's four cofactors are not all different."""
+"""Variables that can trade places: in pairs for a function, and all at once for a state."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 
 from ..table import NodeTable
+from .levels import Levels
 
 _PRIME = 2**31 - 1
 
@@ -34,3 +37,30 @@ def cofactor_fingerprints(table: NodeTable, max_work: int) -> dict[tuple[int, in
         zero, zero + 1, lambda u, low, high: (low + lanes[table.var[u]] * (high - low)) % _PRIME
     )
     return dict(zip(pairs, prints.reshape(-1, 4).tolist()))
+
+
+def weight_amplitudes(levels: Levels) -> dict[int, complex] | None:
+    """Return the amplitude of each Dicke state in a symmetric state, or else ``None``."""
+    # For each count of ones so far: the node that it reaches, and the amplitude of its prefixes.
+    reached: dict[int, tuple[int, complex]] = {0: (0, 1)}
+    error = 0.0
+    for depth, level in enumerate(levels.nodes, 1):
+        following = {}
+        for k in {*reached, *(k + 1 for k in reached)}:
+            shares = math.sqrt((depth - k) / depth), math.sqrt(k / depth)
+            children, values = set(), [0j, 0j]
+            for bit in (0, 1):
+                if k - bit in reached:
+                    u, amplitude = reached[k - bit]
+                    if level[u][2 + bit]:
+                        children.add(level[u][bit])
+                        values[bit] = amplitude * level[u][2 + bit]
+            error += abs(values[0] * shares[1] - values[1] * shares[0]) ** 2
+            if len(children) > 1:
+                error += abs(values[0]) ** 2 + abs(values[1]) ** 2
+            if children:
+                following[k] = min(children), values[0] * shares[0] + values[1] * shares[1]
+        if error > 1e-18:
+            return None
+        reached = following
+    return {k: amplitude for k, (_, amplitude) in reached.items() if amplitude}

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from qiskit import QuantumCircuit, synthesis
 
-from ..program import CORE, CX_COST, FRAME, SCALED, Op, Program, inverted
+from ..program import CX_COST, FRAME, SCALED, Op, Program, inverted
 from . import parity_walks
 from .rotations import walk_gates
 
@@ -51,7 +51,7 @@ def _sign_on_ones(k: int, clean: int, dirty: int) -> Program:
     if not k:
         return Program(phase=math.pi)
     if k <= 2:
-        return Program([("c" * (k - 1) + "z", tuple(range(k)), (), CORE)])
+        return Program([Op("c" * (k - 1) + "z", tuple(range(k)))])
     options = [_phase_on_ones(k, 0, 0).with_angle(math.pi)] if k <= 40 else []
     for name in _SYNTHESES if k > 4 else ():
         helpers = clean if "clean" in name else clean + dirty
@@ -73,7 +73,7 @@ def _phase_on_ones(k: int, clean: int, dirty: int) -> Program:
     last, borrowed = k - 1, range(k + clean, k + clean + dirty)
     if clean and k > 4:
         flip = _flip(range(last), k, range(k + 1, k + clean), [last, *borrowed])
-        return Program([*flip, ("cp", (k, last), (1,), SCALED), *inverted(flip)])
+        return Program([*flip, Op("cp", (k, last), (1,), SCALED), *inverted(flip)])
     # An Rz on each qubit under those before it leaves half its angle on them.
     program = Program(phase=0.5**k)
     for target in range(k):
@@ -90,9 +90,7 @@ def _rz_under(controls: Sequence[int], target: int, angle: float) -> list[Op]:
     if k > 24:  # Linear in k (Vale et al., arXiv:2302.06377): each half borrows the other.
         flips = [_flip(first, target, (), second), _flip(second, target, (), first)]
         steps = enumerate([*flips, *map(inverted, flips)])
-        return [
-            op for j, f in steps for op in [("rz", (target,), ((-1) ** j * angle / 4,), CORE), *f]
-        ]
+        return [op for j, f in steps for op in [Op("rz", (target,), ((-1) ** j * angle / 4,)), *f]]
     half, flip = _rz_under(first, target, angle / 2), loose_flip(second, target)
     return half + flip + inverted(half) + inverted(flip)
 
@@ -100,10 +98,10 @@ def _rz_under(controls: Sequence[int], target: int, angle: float) -> list[Op]:
 def loose_flip(controls: Sequence[int], target: int) -> list[Op]:
     """A multi-controlled X up to relative phases, as Maslov's (arXiv:1508.03273)."""
     if len(controls) <= 2:
-        return [(("x", "cx", "rccx")[len(controls)], (*controls, target), (), FRAME)]
-    into: list[Op] = [("h", (target,), (), FRAME), ("p", (target,), (math.pi / 4,), FRAME)]
-    turn = [*into, ("cx", (controls[0], target), (), FRAME), *inverted(into)]
-    return [(*op[:3], FRAME) for op in turn + _rz_under(controls[1:], target, math.pi) + turn]
+        return [Op(("x", "cx", "rccx")[len(controls)], (*controls, target), (), FRAME)]
+    into: list[Op] = [Op("h", (target,), (), FRAME), Op("p", (target,), (math.pi / 4,), FRAME)]
+    turn = [*into, Op("cx", (controls[0], target), (), FRAME), *inverted(into)]
+    return [op.with_role(FRAME) for op in turn + _rz_under(controls[1:], target, math.pi) + turn]
 
 
 def _flip(
@@ -116,7 +114,7 @@ def _flip(
         sign_on_ones(len(controls) + 1, len(clean), len(dirty)), [*controls, target, *clean, *dirty]
     )
     program.add("h", target)
-    return [(*op[:3], FRAME) for op in program.ops]
+    return [op.with_role(FRAME) for op in program.ops]
 
 
 def _copy_gates(program: Program, circuit: QuantumCircuit, wires: Sequence[int]) -> None:

@@ -27,7 +27,7 @@ def multiplexed_rz(
     target: int, wires: Sequence[int], bits: np.ndarray, angles: np.ndarray
 ) -> list[Op]:
     """Return gates that apply ``Rz(angles[k])`` where the ``wires`` hold ``bits[:, k]``."""
-    return walk_gates("rz", target, *_solve(wires, bits, angles))
+    return walk_gates("rz", target, *_solve(wires, bits, angles, closed=True))
 
 
 def walk_gates(
@@ -36,37 +36,37 @@ def walk_gates(
     """Return the gates of a walk, from its far end to mask 0."""
     steps, angles = walk
     flip = "cz" if rotation == "ry" else "cx"
-    odd: set[int] = set()
-    for step in steps:
-        odd ^= {step}
+    odd = parity_walks.way_back(steps)
     ops: list[Op] = []
     if rotation == "rz":
-        ops += [(flip, (wires[step], target), (), FRAME) for step in sorted(odd)]
+        ops += [Op(flip, (wires[step], target), (), FRAME) for step in sorted(odd)]
         odd.clear()
     for k in reversed(range(len(angles))):
         if abs(angles[k]) > 1e-15:
-            ops.append((rotation, (target,), (angles[k],), CORE))
+            ops.append(Op(rotation, (target,), (angles[k],)))
         if k:
             step = steps[k - 1]
-            ops.append((flip, (wires[step], target), (), CORE if step in odd else FRAME))
+            ops.append(Op(flip, (wires[step], target), (), CORE if step in odd else FRAME))
             odd.discard(step)
     return ops
 
 
 def leftover_signs(ops: Sequence[Op], wires: Sequence[int], bits: np.ndarray) -> np.ndarray:
     """Return the sign that :func:`multiplexed_ry` puts on ``|1>`` first, for each pattern."""
-    unpaired = [wires.index(op[1][0]) for op in ops if op[0] == "cz" and op[3] == CORE]
+    unpaired = [wires.index(op.qubits[0]) for op in ops if op.name == "cz" and op.role is CORE]
     return 1 - 2 * (bits[unpaired].sum(axis=0, dtype=int) & 1)
 
 
 def cost(bits: np.ndarray, angles: np.ndarray, thorough: bool = True) -> int:
     """Return about how many CX a multiplexed rotation takes."""
-    kept, count = needed_bits(bits, classes_of(angles), thorough)
+    kept, count = needed_bits(bits, classes := classes_of(angles), thorough)
+    if classes.max() == 1 and not np.ptp(np.bitwise_xor.reduce(bits[kept]) ^ classes):
+        return len(kept)  # The angle follows one parity.
     return max(parity_walks.estimate(len(kept), count), len(kept))
 
 
 def _solve(
-    wires: Sequence[int], bits: np.ndarray, angles: np.ndarray
+    wires: Sequence[int], bits: np.ndarray, angles: np.ndarray, closed: bool = False
 ) -> tuple[list[int], parity_walks.Walk]:
     if not len(angles):
         return [], ([], [])
@@ -74,7 +74,7 @@ def _solve(
     first, group = distinct(bits[kept])
     if np.abs(angles[first][group] - angles).max() > 1e-10:
         raise Unsolved  # A long chain of nearly equal angles fell into one class.
-    return [wires[k] for k in kept], parity_walks.solve(bits[kept][:, first], angles[first])
+    return [wires[k] for k in kept], parity_walks.solve(bits[kept][:, first], angles[first], closed)
 
 
 def directions(pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -84,6 +84,10 @@ def directions(pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """
     w0, w1 = pairs
     theta = 2 * np.arctan2(np.abs(w1), np.abs(w0))
+    if not pairs.imag.any():
+        return np.where(np.sign(w0.real) * np.sign(w1.real) < 0, -theta, theta), np.zeros(
+            len(theta)
+        )
     relative = np.where((w0 != 0) & (w1 != 0), np.angle(w1) - np.angle(w0), 0)
     half_turns = np.floor(relative / np.pi + 0.4321)  # No common phase lies on this boundary.
     return np.where(half_turns % 2, -theta, theta), relative - np.pi * half_turns

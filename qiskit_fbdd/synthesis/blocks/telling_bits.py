@@ -22,17 +22,20 @@ def hash_terms(bits: np.ndarray) -> np.ndarray:
 
 def distinct(bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return one index for each different pattern ``bits[:, k]``, and each pattern's group."""
-    _, first, group = np.unique(
-        hash_terms(bits).sum(axis=0), return_index=True, return_inverse=True
-    )
-    return first, group
+    hashes = hash_terms(bits).sum(axis=0)
+    order = hashes.argsort(kind="stable")
+    ordered, is_first = hashes[order], np.ones(len(order), dtype=bool)
+    is_first[1:] = ordered[1:] != ordered[:-1]
+    group = np.empty_like(order)
+    group[order] = is_first.cumsum() - 1
+    return order[is_first], group
 
 
 def classes_of(angles: np.ndarray) -> np.ndarray:
     """Number the angles, giving those that differ only by rounding the same number."""
-    order = np.argsort(angles)
-    classes = np.empty(len(angles), dtype=np.uint64)
-    classes[order] = np.r_[0, np.cumsum(np.diff(angles[order]) > _SAME_ANGLE)]
+    order = angles.argsort()
+    ordered, classes = angles[order], np.zeros(len(angles), dtype=np.uint64)
+    classes[order[1:]] = (ordered[1:] - ordered[:-1] > _SAME_ANGLE).cumsum()
     return classes
 
 
@@ -52,13 +55,14 @@ def needed_bits(
     if thorough and len(bits) ** 2 * max(len(classes), 256) < 1 << 20:
         while droppable:
             options = hashes - terms[droppable]
-            counts = _count(options)
-            allowed = np.flatnonzero(counts == _count(options + marks))
-            if len(allowed):
-                best = allowed[counts[allowed].argmin()]
-                hashes, count = options[best], int(counts[best])
-                kept.remove(droppable[best])
-            droppable = [droppable[k] for k in allowed if k != best]
+            counts, marked = _count(np.stack([options, options + marks])).tolist()
+            allowed = [(c, row) for c, m, row in zip(counts, marked, droppable) if c == m]
+            if not allowed:
+                break
+            count, best = min(allowed)
+            hashes = hashes - terms[best]
+            kept.remove(best)
+            droppable = [row for _, row in allowed if row != best]
         return kept, count
     # Rows go in blocks, which are halved where they cannot all go.
     blocks, kept = [range(len(bits))], []

@@ -111,7 +111,7 @@ class _Router:
             # The data qubit is its own token: no node below reads it.
             if low and high:
                 fresh = tokens[high] = self._allocate()
-                gates.append(("cx", (x, fresh), (), FRAME))
+                gates.append(Op("cx", (x, fresh), (), FRAME))
             if low:
                 gates.append(_flip(x))
             tokens[low or high] = x
@@ -129,7 +129,7 @@ class _Router:
             child, other = children[bit], children[1 - bit]
             if child in tokens and implies[child] == (x, 1 - bit):
                 # The child's token is clear whenever this edge is taken: swap into it.
-                gates.append(("cx", (tokens[child], token), (), FRAME))
+                gates.append(Op("cx", (tokens[child], token), (), FRAME))
                 _toffoli(gates, token, x, bit, tokens[child])
                 gates.append(gates[0])
                 tokens[other] = token
@@ -138,7 +138,7 @@ class _Router:
                     bit, child, other = 1 - bit, other, child
                 fresh = tokens[child] = self._allocate()
                 _toffoli(gates, token, x, bit, fresh)
-                gates.append(("cx", (fresh, token), (), FRAME))
+                gates.append(Op("cx", (fresh, token), (), FRAME))
                 self._pass_on(gates, token, other)
         for bit, child in enumerate(children):
             edge = (x, bit)
@@ -148,7 +148,7 @@ class _Router:
 
     def _pass_on(self, gates: list[Op], token: int, child: int) -> None:
         if child in self.tokens:
-            gates.append(("cx", (token, self.tokens[child]), (), FRAME))
+            gates.append(Op("cx", (token, self.tokens[child]), (), FRAME))
         else:
             self.tokens[child] = token
 
@@ -161,11 +161,11 @@ class _Router:
 
 @lru_cache(maxsize=4096)
 def _flip(x: int) -> Op:
-    return "x", (x,), (), FRAME
+    return Op("x", (x,), (), FRAME)
 
 
 def _toffoli(gates: list[Op], token: int, x: int, bit: int, target: int) -> None:
-    toffoli = ("rccx", (token, x, target), (), FRAME)
+    toffoli = Op("rccx", (token, x, target), (), FRAME)
     if bit:
         gates.append(toffoli)
     else:

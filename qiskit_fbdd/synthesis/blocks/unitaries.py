@@ -101,7 +101,7 @@ class Backwards:
             walk_gates("rz", top, wires, parity_walks.gray(angles))
             for angles in (left_angles, middle_angles, right_angles)
         )
-        h: Op = ("h", (top,), (), CORE)
+        h = Op("h", (top,))
         diagonal = np.ones(half)
         for factor, gates in (
             (last, [h, *left[1:]]),
@@ -110,7 +110,7 @@ class Backwards:
             (first, []),
         ):
             diagonal = self.unitary(diagonal[:, np.newaxis] * factor, wires[:-1])
-            self.prepend([(*op[:3], CORE) for op in gates])
+            self.prepend([op.with_role(CORE) for op in gates])
         return np.tile(diagonal, 2)
 
     def _two_qubits(self, matrix: np.ndarray, wires: Sequence[int]) -> np.ndarray:

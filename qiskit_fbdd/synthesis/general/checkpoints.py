@@ -16,9 +16,10 @@ from ...diagrams.core.bits import to_bits
 from ..blocks import parity_walks
 from ..blocks.level_rotations import Turn, finished, turns_of
 from ..blocks.rotations import multiplexed_ry
-from ..plan import Plan, Task
+from ..cost import Cost
+from ..plan import Ask, Offer, Task
 from ..program import FRAME, Op, Program, inverted
-from ..search import Search
+from ..search import MAX_CX, Search
 
 _MAX_BLOCK = 16
 _MAX_LEVELS = 400
@@ -26,20 +27,24 @@ _STEP = 0.9
 """A plan with more ancillas is offered if it is estimated at under this share of the last."""
 
 
-def plans(search: Search) -> Iterator[Plan]:
-    """Yield the best placement of checkpoints for a range of ancilla counts."""
-    for levels in search.levelled[:1] if search.budget else ():
+def plans(search: Search) -> Iterator[Offer | Ask]:
+    """Offer the best placement of checkpoints for a range of ancilla counts."""
+    for levels in search.levelled[:1] if search.could_win(Cost(ancillas=1)) else ():
         if len(levels.order) <= _MAX_LEVELS:
+            n = len(levels.order)
+            yield Ask(n * _MAX_BLOCK * (20 + n // 2), Cost(ancillas=1))
             turns, phase = turns_of(levels)
             last = float("inf")
-            for ancillas, (cx, cuts) in sorted(_placements(turns, search.ceiling).items()):
+            for ancillas, (cx, cuts) in sorted(_placements(turns).items()):
                 if ancillas and cx < last * _STEP:
-                    last = cx
-                    emit = partial(_emit, search.task, turns, cuts, phase)
-                    yield Plan("checkpoints", ancillas, cx, emit)
+                    last, write = cx, partial(_emit, search.task, turns, cuts, phase)
+                    longest = min(cx // len(turns) + 1, parity_walks.MAX_ROWS)
+                    steps = (cx // longest + len(turns)) * parity_walks.steps_for(longest)
+                    estimate = Cost.of_rotations(cx, ancillas)
+                    yield Offer.to_write(write, estimate, estimate.times(parity_walks.LUCK), steps)
 
 
-def _placements(turns: list[Turn], ceiling: float) -> dict[int, tuple[int, tuple[int, ...]]]:
+def _placements(turns: list[Turn]) -> dict[int, tuple[int, tuple[int, ...]]]:
     """Return the cheapest cuts for each number of ancillas, by dynamic programming over levels."""
     widths = [turn.children.shape[1] for turn in turns] + [1]
     axes = [turn.num_axes for turn in turns]
@@ -61,7 +66,7 @@ def _placements(turns: list[Turn], ceiling: float) -> dict[int, tuple[int, tuple
                 num_wires, widths[start] << end - start
             )
             for ancillas, cx, cuts in options:
-                if cx + total < best[end].get(ancillas + size, (ceiling,))[0]:
+                if cx + total < best[end].get(ancillas + size, (MAX_CX,))[0]:
                     best[end][ancillas + size] = (cx + total, (*cuts, end))
     return best[-1]
 
@@ -90,7 +95,7 @@ def _emit(task: Task, turns: list[Turn], cuts: tuple[int, ...], phase: float) ->
             for place, ancilla in enumerate(code):
                 angles = np.pi * (reached[inputs] >> place & 1)
                 gates = multiplexed_ry(ancilla, wires, to_bits(inputs, len(wires)), angles)
-                codes += (frames := [(*op[:3], FRAME) for op in gates])
+                codes += (frames := [op.with_role(FRAME) for op in gates])
                 ops += frames
     return finished(Program(ops + inverted(codes), phase), task)
 

@@ -22,9 +22,9 @@ def plans(search: Search) -> Iterator[Plan]:
     task = search.task
     num_nodes = len(task.table.inner)
     if task.kind is Kind.STATE:
-        yield Plan.of("paper", num_nodes, state_generation(task.table))
+        yield Plan(state_generation(task.table), num_nodes)
     else:
-        yield Plan.of("paper", num_nodes + 1, controlled_phase(task))
+        yield Plan(controlled_phase(task), num_nodes + 1)
 
 
 def state_generation(table: NodeTable) -> Program:

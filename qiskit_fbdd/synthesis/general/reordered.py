@@ -3,38 +3,55 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...diagrams.analysis.compression import Reordering
 from ...diagrams.core.weighting import signs
 from ...diagrams.table import NodeTable
+from ..cost import Cost
 from ..oracles.node import oracle_plan, signs_plan
-from ..plan import Kind, Plan
+from ..plan import Kind, Offer, Plan, Result
 from ..search import Search
 from ..states.node import state_plan
 
 _BEST_GAIN = 0.3
-"""Free orders are sought only if shrinking the circuit to this share would make it win."""
+"""Free orders seldom shrink a circuit to less than this share."""
+
+_STEPS_PER_NODE = 3000
+"""What seeking free orders usually takes, until it meets its cap."""
+
+_GROWTH = 8
+"""A search for free orders that ran out of steps is offered again with this many times more."""
 
 
-def plans(search: Search) -> Iterator[Plan]:
-    """Yield the token circuits of the reduced and the sifted diagram."""
+def plans(search: Search) -> Iterator[Result]:
+    """Yield the token circuits of the reduced and the sifted diagram, and offer free orders."""
     for table in dict.fromkeys([search.reduced, search.sifted or search.reduced]):
-        yield from _token_plans(search.task.kind, table)
+        yield from (found := list(_token_plans(search.task.kind, table)))
+    if search.sifted is not None and all(plan.num_ancillas for plan in found):
+        least = min((plan.cost for plan in found), key=search.goal.rank)
+        bound = replace(least.times(_BEST_GAIN), ancillas=1)
+        likely = min(search.analysis_steps // 2, _STEPS_PER_NODE * len(table.var))
+        yield _free_orders(search, table, search.analysis_steps, likely, bound)
 
 
-def free_plans(search: Search) -> Iterator[Plan]:
-    """Yield the token circuits of a diagram whose branches have their own orders."""
-    kind, table = search.task.kind, search.sifted
-    if search.budget and table is not None:
-        cx = min(plan.cx for plan in _token_plans(kind, table))
-        if cx * _BEST_GAIN < search.cheapest_in_place:
-            yield from _token_plans(kind, Reordering(search.work).compressed(table))
+def _free_orders(search: Search, table: NodeTable, cap: int, likely: int, bound: Cost) -> Offer:
+    """Offer the token circuits of a diagram whose branches have their own orders."""
+
+    def run() -> Iterator[Result]:
+        reordering = Reordering(cap)
+        yield from _token_plans(search.task.kind, reordering.compressed(table))
+        search.spend(cap - reordering.work - likely)
+        if reordering.work < cap // 2:
+            yield _free_orders(search, table, _GROWTH * cap, _GROWTH * cap, bound)
+
+    return Offer(likely, run, bound)
 
 
 def _token_plans(kind: Kind, table: NodeTable) -> Iterator[Plan]:
     if kind is Kind.STATE:
-        yield state_plan("reordered", table)
+        yield state_plan(table)
     else:
-        yield oracle_plan("reordered", table, sign=kind is Kind.SIGN)
+        yield oracle_plan(table, sign=kind is Kind.SIGN)
     if kind is Kind.SIGN and table.num_vars:
-        yield signs_plan("reordered", signs(table))
+        yield signs_plan(signs(table))

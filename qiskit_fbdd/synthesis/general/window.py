@@ -11,10 +11,13 @@ from functools import partial
 
 import numpy as np
 
+from ...diagrams.analysis.levels import Levels
 from ..blocks import parity_walks
 from ..blocks.level_rotations import Turn, finished, turns_of
+from ..blocks.parity_walks import LUCK
 from ..blocks.telling_bits import distinct, needed_bits
-from ..plan import Plan, Task
+from ..cost import Cost
+from ..plan import Ask, Kind, Offer, Task
 from ..program import Program
 from ..search import Search
 
@@ -24,25 +27,31 @@ _MAX_PATTERNS = 4096
 Stage = tuple[Turn, list[int], np.ndarray, np.ndarray]
 
 
-def plans(search: Search) -> Iterator[Plan]:
-    """Yield a plan for each known order."""
+def plans(search: Search) -> Iterator[Offer]:
+    """Offer a plan for each known order."""
     for levels in search.levelled:
-        turns, phase = turns_of(levels)
-        if (cx := _estimate(turns, search.ceiling)) <= search.ceiling:
-            yield Plan("window", 0, cx, partial(_emit, search.task, turns, phase))
+        yield Offer(100 * len(levels.order), partial(_estimated, search.task, levels))
 
 
-def _estimate(turns: list[Turn], ceiling: float) -> int:
-    cx = 0
-    for done, (turn, wires, _, nodes) in enumerate(_stages(turns)):
-        if len(nodes) > _MAX_PATTERNS:
-            full = (max(1, t.num_axes) << len(wires) + k for k, t in enumerate(turns[done:][:32]))
-            return cx + sum(full)
-        closing = len(wires) // 2 * bool(turn.phi.any())
-        cx += turn.num_axes * parity_walks.estimate(len(wires), len(nodes)) + closing
-        if cx > ceiling:
+def _estimated(task: Task, levels: Levels) -> Iterator[Ask | Offer]:
+    turns, phase = turns_of(levels)
+    # Where a state's walks are lucky, the multiplexer finds the same ones.
+    luck = 1 if task.kind is Kind.STATE else LUCK
+    cx = steps = 0
+    for done, (turn, wires, bits, nodes) in enumerate(_stages(turns)):
+        if is_full := len(nodes) > _MAX_PATTERNS:
+            rest = enumerate(turns[done:][:32])
+            lengths = [max(1, later.num_axes) << len(wires) + k for k, later in rest]
+        else:
+            lengths = [parity_walks.estimate(len(wires), len(nodes))] * turn.num_axes
+            lengths.append(len(wires) // 2 * bool(turn.phi.any()))
+        for length in lengths:
+            cx, steps = cx + length, steps + parity_walks.steps_for(length, len(wires))
+        if is_full:
             break
-    return cx
+        yield Ask(400 + bits.size // 4, Cost.of_rotations(cx).times(luck))
+    write = partial(_emit, task, turns, phase)
+    yield Offer.to_write(write, Cost.of_rotations(cx), Cost.of_rotations(cx).times(luck), steps)
 
 
 def _stages(turns: list[Turn]) -> Iterator[Stage]:

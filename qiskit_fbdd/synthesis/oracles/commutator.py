@@ -14,27 +14,31 @@ from functools import partial
 import numpy as np
 
 from ..blocks.level_rotations import Turn, finished, turns_of
+from ..blocks.parity_walks import LUCK
 from ..blocks.rotations import multiplexed_rz
-from ..plan import Kind, Plan, Task
+from ..cost import Cost
+from ..plan import Ask, Offer, Task
 from ..program import FRAME, Op, Program, inverted
 from ..search import Search
 
 _LEAF = 4
 _MAX_LEVELS = 200
 _MAX_WIDTH = 16
+_STEPS_PER_CX = 12
+"""Most of the gates are copies, made to undo others."""
 
 
-def plans(search: Search) -> Iterator[Plan]:
-    """Yield the plan for the sifted order."""
-    for levels in search.levelled[:1] if search.task.kind is not Kind.STATE else ():
+def plans(search: Search) -> Iterator[Offer | Ask]:
+    """Offer the plan for the sifted order."""
+    for levels in search.levelled[:1]:
         if len(levels.order) <= _MAX_LEVELS and max(map(len, levels.nodes)) <= _MAX_WIDTH:
             turns, phase = turns_of(levels)
             halving, cx = _Halving(turns), 0
             for level, turn in enumerate(turns):
                 cx += halving.cost(0, 0, level, tuple(turn.phi != 0))
-                if cx > search.ceiling:
-                    return
-            yield Plan("commutator", 0, cx, partial(halving.emit, search.task, phase))
+                yield Ask(100 * level, bound := Cost.of_rotations(cx).times(LUCK))
+            write = partial(halving.emit, search.task, phase)
+            yield Offer.to_write(write, Cost.of_rotations(cx), bound, _STEPS_PER_CX * cx)
 
 
 class _Halving:
@@ -72,13 +76,13 @@ class _Halving:
             wires = [turn.qubit for turn in self._turns[start:end]]
             return multiplexed_rz(target, wires, bits, angles[nodes])
         ops: list[Op] = []
-        h: Op = ("h", (target,), (), FRAME)
+        h = Op("h", (target,), (), FRAME)
         for middle, u, one in self._halves(start, node, end, angles != 0):
             half = self._rotation(target, middle, u, end, angles / 2)
             flip = [
                 h,
                 *(
-                    (*op[:3], FRAME)
+                    op.with_role(FRAME)
                     for op in self._rotation(target, start, node, middle, np.pi * one)
                 ),
                 h,

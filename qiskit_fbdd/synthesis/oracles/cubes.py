@@ -14,21 +14,28 @@ from ...diagrams.analysis import covers
 from ...diagrams.core.bits import members
 from ...diagrams.core.boolean import negate
 from ..blocks import multi_controlled
-from ..plan import Kind, Plan
+from ..cost import Cost
+from ..plan import Kind, Offer
 from ..program import FRAME, Program
 from ..search import Search
 
 _MAX_EXPANDED = 2000
 """Variables past which only paths are tried: expansion takes time quadratic in them."""
 
+_CX_PER_CUBE = 2
+"""The least that cubes average, once there are more of them than variables."""
 
-def plans(search: Search) -> Iterator[Plan]:
-    """Yield the cheapest covers found, with no ancilla and with one."""
-    if search.task.kind is Kind.STATE:
-        return
+_LUCK = 0.8
+"""Qiskit's multi-controlled gates can beat their estimates by this much."""
+
+
+def plans(search: Search) -> Iterator[Offer]:
+    """Offer the cheapest covers found, with no ancilla and with one."""
     n, sign = search.task.num_qubits, search.task.kind is Kind.SIGN
-    limit = min(int(search.ceiling) // 4, search.work // 100) + n
-    max_nodes = search.work // (8 * min(n + 1, 64)) + 4 * n
+    most = search.analysis_steps // 100
+    while most > 1 and not search.could_win(Cost(most * _CX_PER_CUBE // 2, most // n)):
+        most //= 2
+    limit, max_nodes = most + n, search.analysis_steps // (8 * min(n + 1, 64)) + 4 * n
 
     @cache
     def cost(size: int, clean: int = 0) -> int:
@@ -44,17 +51,18 @@ def plans(search: Search) -> Iterator[Plan]:
                     covers.kronecker(function, lambda size: cost(size) + 0.1, limit, max_nodes)
                 )
             for cubes in listed:
+                search.spend(4 * n * len(table.var) + n * len(cubes or ()))
                 if cubes is not None:
-                    small = len(cubes) * n < search.work // 20
+                    small = len(cubes) * n < search.analysis_steps // 20
                     found.append(
                         (covers.merged(cubes, exclusive=sign) if small else cubes, negated)
                     )
     for clean in (0, 1) if found else ():
         prices = [sum(cost(mask.bit_count(), clean) for mask, _ in cubes) for cubes, _ in found]
         cubes, negated = found[prices.index(min(prices))]
-        yield Plan(
-            "cubes", clean, min(prices), partial(_emit, cubes, n, clean, sign, bool(negated))
-        )
+        cx, write = min(prices), partial(_emit, cubes, n, clean, sign, bool(negated))
+        estimate = Cost(cx, depth=cx // n, t=cx // 2 * (cx > len(cubes)), ancillas=clean)
+        yield Offer.to_write(write, estimate, estimate.times(_LUCK), 5 * cx + 10 * n)
 
 
 def _emit(cubes: list[covers.Cube], n: int, clean: int, sign: bool, negated: bool) -> Program:

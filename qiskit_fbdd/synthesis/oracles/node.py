@@ -18,11 +18,10 @@ from ..search import Search
 
 def plans(search: Search) -> Iterator[Plan]:
     """Yield the token circuit of the diagram in its given order."""
-    if search.task.kind is not Kind.STATE:
-        yield oracle_plan("node", search.reduced, sign=search.task.kind is Kind.SIGN)
+    yield oracle_plan(search.reduced, sign=search.task.kind is Kind.SIGN)
 
 
-def oracle_plan(method: str, table: NodeTable, *, sign: bool) -> Plan:
+def oracle_plan(table: NodeTable, *, sign: bool) -> Plan:
     """Return the token circuit that puts a phase on a reduced diagram's solutions."""
     program = Program()
     edges = table.low[2:] + table.high[2:]
@@ -46,10 +45,10 @@ def oracle_plan(method: str, table: NodeTable, *, sign: bool) -> Plan:
             program.add("x", x, role=FRAME)
 
     num_ancillas = route(table, [True] * len(table.var), table.num_vars, program.ops, visit)
-    return Plan.of(method, num_ancillas, program)
+    return Plan(program, num_ancillas)
 
 
-def signs_plan(method: str, signs: NodeTable) -> Plan:
+def signs_plan(signs: NodeTable) -> Plan:
     """Return the token circuit of a diagram with complement edges, which are negative weights."""
     program = Program()
     negated = [w0.real < 0 for w0 in signs.w0]
@@ -65,4 +64,4 @@ def signs_plan(method: str, signs: NodeTable) -> Plan:
             program.add("cz" if controls else "z", *controls, signs.var[u])
 
     needed = [a or b for a, b in zip(negated, differs)]
-    return Plan.of(method, route(signs, needed, signs.num_vars, program.ops, visit), program)
+    return Plan(program, route(signs, needed, signs.num_vars, program.ops, visit))

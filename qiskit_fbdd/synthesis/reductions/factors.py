@@ -2,54 +2,70 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 
 from ...diagrams.analysis.levels import Levels
-from ..plan import Kind, Plan, Task
+from ..goal import Goal
+from ..plan import Kind, Offer, Plan, Result, Subtask, Task
 from ..program import Program
 from ..search import Search
-from ..selection import frontier
-
-Factor = tuple[list[int], list[Plan]]
 
 
-def plans(search: Search) -> Iterator[Plan]:
-    """Yield a plan for each number of ancillas at which some factor gets cheaper."""
-    if search.task.kind is not Kind.STATE or not search.levelled:
+def plans(search: Search) -> Iterator[Result]:
+    """Hand on each different factor."""
+    if not search.levelled:
         return
     levels = search.levelled[0]
-    n = levels.num_vars
-    cuts = [k for k, level in enumerate(levels.nodes) if len(level) == 1] + [n]
+    cuts = [k for k, level in enumerate(levels.nodes) if len(level) == 1] + [levels.num_vars]
     if len(cuts) < 3:
         return
-    single, factors = Program(), list[Factor]()
-    known: dict[Task, list[Plan]] = {}
+    product = _Product(levels.num_vars, search.goal)
     for start, end in pairwise(cuts):
         if end == start + 1:
-            single.prepare(levels.order[start], *levels.nodes[start][0][2:])
+            product.singles.prepare(levels.order[start], *levels.nodes[start][0][2:])
             continue
         last = [(1, 1, *node[2:]) for node in levels.nodes[end - 1]]
         part = Levels(end - start, list(range(end - start)), [*levels.nodes[start : end - 1], last])
-        task = Task(Kind.STATE, part.to_table())
-        if task not in known:
-            known[task] = frontier(search.sub(task, ["factors"]))
-        factors.append((levels.order[start:end], known[task]))
-    for budget in sorted(
-        {0} | {plan.num_ancillas for options in known.values() for plan in options}
-    ):
-        fitting = [[p for p in options if p.num_ancillas <= budget] for _, options in factors]
-        if all(fitting):
-            chosen = [
-                ([*wires, *range(n, n + budget)], f[-1]) for (wires, _), f in zip(factors, fitting)
-            ]
-            cx = sum(plan.cx for _, plan in chosen)
-            yield Plan("factors", budget, cx, partial(_emit, single, chosen))
+        product.places.setdefault(Task(Kind.STATE, part.to_table()), []).append(
+            levels.order[start:end]
+        )
+    for task in product.places:
+        yield Subtask(task, partial(product.add, task), ["factors"])
+    if not product.places:
+        yield Plan(product.singles)
 
 
-def _emit(single: Program, chosen: Sequence[tuple[list[int], Plan]]) -> Program:
-    program = Program(single.ops[:], single.phase)
-    for wires, plan in chosen:
-        program.extend(plan.emit(), wires)
-    return program
+class _Product:
+    """Collects the factors' plans, and joins the best ones whenever there is news."""
+
+    def __init__(self, num_qubits: int, goal: Goal) -> None:
+        self.singles = Program()
+        self.places: dict[Task, list[list[int]]] = {}
+        self._num_qubits, self._goal = num_qubits, goal
+        self._plans: dict[Task, list[Plan]] = {}
+        self._new_widths: set[int] = set()
+
+    def add(self, task: Task, plan: Plan) -> Iterator[Offer]:
+        self._plans.setdefault(task, []).append(plan)
+        is_offered = bool(self._new_widths)
+        self._new_widths.add(plan.num_ancillas)
+        if not is_offered:
+            yield Offer(50 * self._num_qubits, self._joined)
+
+    def _joined(self) -> Iterator[Plan]:
+        least, self._new_widths = min(self._new_widths), set()
+        widths = {plan.num_ancillas for found in self._plans.values() for plan in found}
+        for width in sorted(width for width in widths if width >= least):
+            program = Program(self.singles.ops[:], self.singles.phase)
+            ancillas = range(self._num_qubits, self._num_qubits + width)
+            for task, places in self.places.items():
+                fitting = [p for p in self._plans.get(task, ()) if p.num_ancillas <= width]
+                if not fitting:
+                    break
+                best = min(fitting, key=lambda plan: self._goal.rank(plan.cost))
+                for wires in places:
+                    program.extend(best.program, [*wires, *ancillas])
+            else:
+                yield Plan(program, width)

@@ -14,7 +14,7 @@ from itertools import combinations
 from ...diagrams.analysis.symmetries import cofactor_fingerprints
 from ..blocks import reversible_gadgets
 from ..blocks.reversible_gadgets import Stage, Variables
-from ..plan import Kind, Plan, Task
+from ..plan import Subtask, Task
 from ..program import inverted
 from ..search import Search
 
@@ -27,9 +27,9 @@ _LEAST_COUNTED = 6
 Prints = dict[tuple[int, int], list[int]]
 
 
-def plans(search: Search) -> Iterator[Plan]:
-    """Yield plans for the function that is left after more and more gadgets."""
-    table = search.sifted if search.task.kind is not Kind.STATE else None
+def plans(search: Search) -> Iterator[Subtask]:
+    """Hand on the function that is left after more and more gadgets."""
+    table = search.sifted
     if table is None or len(table.var) * len(set(table.var)) > _MAX_SIZE:
         return
     n, stages = table.num_vars, [Stage(table)]
@@ -44,14 +44,14 @@ def plans(search: Search) -> Iterator[Plan]:
         prints = _prints(stage, search)
         chosen += [*_differences(stage, prints), *_counters(stage, prints)]
     for stage in reversed(dict.fromkeys(chosen)):
-        taken = stage.table.num_vars - n
-        if taken <= search.budget:
-            for plan in search.sub(Task(search.task.kind, stage.table), ["gadgets", "node"], taken):
-                yield plan.within("gadgets", stage.ops, inverted(stage.ops), None, taken)
+        task, undo = Task(search.task.kind, stage.table), inverted(stage.ops)
+        yield Subtask.between(stage.ops, task, undo, of=search.task, without=["gadgets", "node"])
 
 
 def _prints(stage: Stage, search: Search) -> Prints:
-    return cofactor_fingerprints(stage.table, 8 * search.work)
+    prints = cofactor_fingerprints(stage.table, 8 * search.analysis_steps)
+    search.spend(len(stage.table.var) * (100 + len(prints) // 20))
+    return prints
 
 
 def _symmetric_pairs(prints: Prints) -> dict[tuple[int, int], bool]:

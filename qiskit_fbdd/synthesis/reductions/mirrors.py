@@ -14,16 +14,18 @@ from ...diagrams.analysis import entanglement
 from ...diagrams.building.amplitudes import from_vector
 from ...diagrams.core.bits import members
 from ..blocks.parity_walks import spectrum
-from ..plan import Kind, Plan, Task
-from ..program import CORE, Op, count_cx
+from ..cost import Cost
+from ..plan import Ask, Kind, Subtask, Task
+from ..program import Op
 from ..search import Search
 
 
-def plans(search: Search) -> Iterator[Plan]:
-    """Yield the plans of the smaller state, each followed by the copies."""
+def plans(search: Search) -> Iterator[Ask | Subtask]:
+    """Hand on the smaller state, to be followed by the copies."""
     n = search.task.num_qubits
-    if search.task.kind is not Kind.STATE or n > entanglement.MAX_QUBITS:
+    if n > entanglement.MAX_QUBITS:
         return
+    yield Ask(200 + (n << n >> 5))
     # The most entangled qubit of each set is the one that leaves the state.
     order = entanglement.least_entangled_first(search.vector)
     vector, inputs = entanglement.permuted(search.vector, order), np.arange(1 << n)
@@ -39,13 +41,12 @@ def plans(search: Search) -> Iterator[Plan]:
             if np.linalg.norm(vector[inputs ^ flip] - sign * vector) > 1e-10:
                 return
             pivots.append(pivot)
-            after += [(name, (order[pivot],), (), CORE) for name in ("xh" if sign < 0 else "h")]
-            after += [("cx", (order[pivot], order[x]), (), CORE) for x in members(flip)[:-1]]
+            after += [Op(name, (order[pivot],)) for name in ("xh" if sign < 0 else "h")]
+            after += [Op("cx", (order[pivot], order[x])) for x in members(flip)[:-1]]
     free = [x for x in range(n) if x not in pivots]
     # Copies that would be a large share of a large circuit are not worth a second search.
-    worthwhile = max(search.cheapest_in_place / 4, min(search.cheapest_in_place, 8))
-    if free and 0 < count_cx(after) < worthwhile:
+    copies = Cost.of(after)
+    if free and copies.cx and (copies.cx < 8 or search.could_win(copies.times(4))):
         rest = from_vector(vector[inputs & sum(1 << x for x in pivots) == 0], True, None)
-        for plan in search.sub(Task(Kind.STATE, rest), ["mirrors"]):
-            ancillas = range(n, n + plan.num_ancillas)
-            yield plan.within("mirrors", [], after, [*(order[x] for x in free), *ancillas])
+        task, wires = Task(Kind.STATE, rest), [order[x] for x in free]
+        yield Subtask.between([], task, after, of=search.task, wires=wires, without=["mirrors"])

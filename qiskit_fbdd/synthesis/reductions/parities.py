@@ -12,33 +12,29 @@ from ...diagrams.analysis.levels import Levels
 from ...diagrams.core.bits import members
 from ...diagrams.core.builder import ONE, ZERO, WeightedBuilder
 from ...diagrams.table import NodeTable
-from ..plan import Kind, Plan, Task
-from ..program import CORE, Op
+from ..plan import Kind, Subtask, Task
+from ..program import Op
 from ..search import Search
 
 _MAX_ELIMINATION = 30_000_000
 """Nodes times variables."""
 
 
-def plans(search: Search) -> Iterator[Plan]:
-    """Yield the plans of the smaller state, each followed by the CX gates."""
-    if search.task.kind is not Kind.STATE or not search.levelled:
+def plans(search: Search) -> Iterator[Subtask]:
+    """Hand on the smaller state, to be followed by the CX gates."""
+    if not search.levelled:
         return
     levels = search.levelled[0]
     n = levels.num_vars
     if n * sum(map(len, levels.nodes)) > _MAX_ELIMINATION:
         return
     base, basis = _affine_hull(levels)
-    if len(basis) == n:
+    if len(basis) in (0, n):
         return
     free = [levels.order[k] for k in sorted(basis)]
     after = _expansion(levels.order, base, basis)
-    for plan in (
-        search.sub(Task(Kind.STATE, _on_free_levels(levels, basis)), ["parities", "mirrors"])
-        if free
-        else []
-    ):
-        yield plan.within("parities", [], after, [*free, *range(n, n + plan.num_ancillas)])
+    task, without = Task(Kind.STATE, _on_free_levels(levels, basis)), ["parities", "mirrors"]
+    yield Subtask.between([], task, after, of=search.task, wires=free, without=without)
 
 
 def _affine_hull(levels: Levels) -> tuple[int, dict[int, int]]:
@@ -97,6 +93,6 @@ def _expansion(order: Sequence[int], base: int, basis: dict[int, int]) -> list[O
                 break
             mask ^= sources[other]
             controls.append(other)
-        ops += [("cx", (order[j], order[k]), (), CORE) for j in controls + members(mask)]
+        ops += [Op("cx", (order[j], order[k])) for j in controls + members(mask)]
         done.append(k)
-    return ops + [("x", (order[k],), (), CORE) for k in members(base)]
+    return ops + [Op("x", (order[k],)) for k in members(base)]

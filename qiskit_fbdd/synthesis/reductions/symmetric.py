@@ -10,35 +10,32 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from ...diagrams.analysis.levels import Levels
 from ...diagrams.building.amplitudes import from_mapping
 from ...diagrams.core.bits import to_bits
 from ..blocks.rotations import leftover_signs, multiplexed_ry
-from ..plan import Kind, Plan, Task
+from ..cost import Cost
+from ..plan import Ask, Kind, Subtask, Task
 from ..program import Program, inverted
 from ..search import Search
 
 _NOT_FOR_COUNTERS = ("symmetric", "node", "reordered", "checkpoints", "mirrors", "factors")
 
 
-def plans(search: Search) -> Iterator[Plan]:
-    """Yield the counting circuit, if the state is symmetric."""
+def plans(search: Search) -> Iterator[Ask | Subtask]:
+    """Hand on the state of the two counters, if the state is symmetric."""
     n = search.task.num_qubits
-    if search.task.kind is not Kind.STATE or n < 3 or search.ordered is None:
-        return
-    if len(search.ordered.inner) > n * (n + 1) // 2:
-        return
-    weights = _weight_amplitudes(
-        Levels.of(search.ordered, n * len(search.ordered.var), all_vars=True)
-    )
-    if weights is None:
+    weights = search.weight_amplitudes
+    if n < 3 or weights is None:
         return
     low, high = min(weights), max(weights)
-    if min(high, n - low, n // 2) * n > search.ceiling:
-        return
+    counts = min(high, n - low, n // 2)
+    bound = Cost.of_rotations(counts * n // 2)
+    bound = replace(bound, depth=bound.depth // 2)  # The halves are counted side by side.
+    yield Ask(n * (300 + 100 * counts), bound)
     halves = [_Counter(wires, n, low, high) for wires in (range(n // 2), range(n // 2, n))]
     first, second = halves
     wires = first.wires + second.wires
@@ -53,35 +50,9 @@ def plans(search: Search) -> Iterator[Plan]:
     }
     counters = Task(Kind.STATE, from_mapping(amplitudes, len(wires), True, 0))
     after = inverted(first.program.ops + second.program.ops)
-    for plan in search.sub(counters, _NOT_FOR_COUNTERS):
-        yield plan.within("symmetric", [], after, wires)
-
-
-def _weight_amplitudes(levels: Levels) -> dict[int, complex] | None:
-    """Return the amplitude of each Dicke state in a symmetric state, or else ``None``."""
-    # For each count of ones so far: the node that it reaches, and the amplitude of its prefixes.
-    reached: dict[int, tuple[int, complex]] = {0: (0, 1)}
-    error = 0.0
-    for depth, level in enumerate(levels.nodes, 1):
-        following = {}
-        for k in {*reached, *(k + 1 for k in reached)}:
-            shares = math.sqrt((depth - k) / depth), math.sqrt(k / depth)
-            children, values = set(), [0j, 0j]
-            for bit in (0, 1):
-                if k - bit in reached:
-                    u, amplitude = reached[k - bit]
-                    if level[u][2 + bit]:
-                        children.add(level[u][bit])
-                        values[bit] = amplitude * level[u][2 + bit]
-            error += abs(values[0] * shares[1] - values[1] * shares[0]) ** 2
-            if len(children) > 1:
-                error += abs(values[0]) ** 2 + abs(values[1]) ** 2
-            if children:
-                following[k] = min(children), values[0] * shares[0] + values[1] * shares[1]
-        if error > 1e-18:
-            return None
-        reached = following
-    return {k: amplitude for k, (_, amplitude) in reached.items() if amplitude}
+    yield Subtask.between(
+        [], counters, after, of=search.task, wires=wires, without=_NOT_FOR_COUNTERS
+    )
 
 
 class _Counter:

@@ -16,17 +16,27 @@ import numpy as np
 from ...diagrams.core.bits import to_bits
 from ...diagrams.core.semantics import nonzero_amplitudes
 from ..blocks import rotations
+from ..blocks.parity_walks import steps_for
 from ..blocks.telling_bits import distinct
-from ..plan import Kind, Plan
+from ..cost import Cost
+from ..plan import Ask, Offer, Plan
 from ..program import Op, Program
-from ..search import SMALL, Search
-from .staircase import dense_cost, dense_state
+from ..search import Search
+from .staircase import STEPS_PER_CX, dense_cost, dense_state
 
 _MAX_ENTRIES = 1 << 19
 """Nonzeros times qubits."""
 
 _MAX_COMPARISONS = 1 << 22
 """Nonzeros times qubits times candidates, over all the choices of the next qubit."""
+
+_LUCK = 0.75
+"""Short walks can come in at this share of their estimate."""
+
+_LUCK_SPREAD = 0.03
+"""The orders of one state are about equally lucky."""
+
+_MAX_DENSE_QUBITS = 14
 
 
 @dataclass(frozen=True)
@@ -39,62 +49,75 @@ class _Sparse:
 
     def split(self, row: int) -> tuple[list[int], np.ndarray, np.ndarray]:
         """Return the other wires, their patterns, and one qubit's two amplitudes on each."""
-        others = np.delete(self.bits, row, axis=0)
+        others = np.concatenate([self.bits[:row], self.bits[row + 1 :]])
         first, group = distinct(others)
         pairs = np.zeros((2, len(first)), dtype=complex)
         pairs[self.bits[row], group] = self.values
         return self.wires[:row] + self.wires[row + 1 :], others[:, first], pairs
 
-    def cost(self, row: int, thorough: bool) -> int:
+    def walk_lengths(self, row: int, thorough: bool) -> tuple[int, int]:
+        """Return about how many CX one qubit's Ry and its Rz take."""
         _, bits, pairs = self.split(row)
         theta, phi = rotations.directions(pairs)
-        cx = rotations.cost(bits, theta, thorough)
-        both = pairs.all(axis=0)
-        if np.abs(phi).max() > 1e-12 and (
-            phases := rotations.cost(bits[:, both], phi[both], thorough)
-        ):
-            cx += phases + phases.bit_length() // 2
-        return cx
+        phases = 0
+        if np.abs(phi).max() > 1e-12:
+            both = pairs.all(axis=0)
+            phases = rotations.cost(bits[:, both], phi[both], thorough)
+        return rotations.cost(bits, theta, thorough), phases + phases.bit_length() // 2
 
 
-def plans(search: Search) -> Iterator[Plan]:
-    """Yield a plan for the greedy order of the qubits, and one for each order of the diagram."""
+def plans(search: Search) -> Iterator[Offer]:
+    """Offer a plan for the greedy order of the qubits, and one for each order of the diagram."""
     table = search.reduced
-    if search.task.kind is not Kind.STATE:
-        return
     support = nonzero_amplitudes(table, _MAX_ENTRIES // table.num_vars)
     if support is None:
         return
+    search.spend(2 * len(support))
     bits, values = to_bits(list(support), table.num_vars), np.array(list(support.values()))
     is_full = len(values) == 1 << table.num_vars and len(table.inner) >= len(values) - 1
     orders = [levels.order for levels in search.levelled] or [list(range(table.num_vars))]
-    tries = dict.fromkeys([(tuple(orders[0]), not is_full), *((tuple(o), False) for o in orders)])
-    starts = [(_Sparse([*order], bits[[*order]], values), greedy) for order, greedy in tries]
-    found = filter(None, (_plan(state, greedy, search.ceiling) for state, greedy in starts))
-    for rank, plan in enumerate(sorted(found, key=lambda plan: plan.cx)):
-        if not rank or plan.cx <= SMALL // 4:
-            yield plan
+    tries = [(tuple(order), False) for order in orders]
+    if not (is_full or search.is_symmetric):
+        tries.insert(0, (tuple(orders[0]), True))
+    lucks: list[float] = []
+    for order, greedy in dict.fromkeys(tries):
+        state = _Sparse([*order], bits[[*order]], values)
+        yield Offer(0, partial(_ordered, state, greedy, search, lucks))
 
 
-def _plan(state: _Sparse, greedy: bool, ceiling: float) -> Plan | None:
-    """Choose the order, and the point at which the staircase takes over."""
-    start, rows, spent = state, [], 0
-    options = []
-    while state.wires and spent <= ceiling:
+def _ordered(
+    state: _Sparse, greedy: bool, search: Search, lucks: list[float]
+) -> Iterator[Ask | Offer]:
+    """Choose the order, and the point at which the staircase takes over.
+
+    ``lucks`` has the cost of each order that was written so far, as a share of its estimate.
+    """
+    start, rows, cx, steps = state, [], 0, 0
+    options: list[tuple[int, int, int]] = []
+    while state.wires and not (options and cx > min(options)[0]):
         size = len(state.wires)
         each = len(start.wires) * size * max(len(state.values), 64)
         count = max(1, min(size, _MAX_COMPARISONS // each)) if greedy else 1
-        cx, _, row = min((state.cost(r, size <= 16), -r, r) for r in range(size - count, size))
-        rows.append(row)
-        spent += cx
+        yield Ask(count * (300 + state.bits.size // 15), Cost.of_rotations(cx).times(_LUCK))
+        lengths = {r: state.walk_lengths(r, size <= 16) for r in range(size - count, size)}
+        rows.append(row := min(lengths, key=lambda r: (sum(lengths[r]), -r)))
+        for length in lengths[row]:
+            cx, steps = cx + length, steps + steps_for(length, size - 1)
         wires, bits, pairs = state.split(row)
         state = _Sparse(wires, bits, rotations.remainder(pairs, *rotations.directions(pairs)))
-        if size <= 15:
-            options.append((spent + dense_cost(size - 1), -len(rows)))
-    if not options:
-        return None
-    cx, length = min(options)
-    return Plan("multiplexer", 0, cx, partial(_emit, start, rows[:-length]))
+        if size <= _MAX_DENSE_QUBITS + 1:
+            dense = dense_cost(size - 1)
+            options.append((cx + dense, -len(rows), steps + STEPS_PER_CX * dense))
+    cx, length, steps = min(options)
+    estimate = Cost.of_rotations(cx)
+
+    def write() -> Iterator[Plan]:
+        if not lucks or search.could_win(estimate.times(min(lucks) - _LUCK_SPREAD)):
+            program = _emit(start, rows[:-length])
+            lucks.append(program.cx / max(cx, 1))
+            yield Plan(program)
+
+    yield Offer(steps, write, estimate.times(_LUCK), estimate)
 
 
 def _emit(state: _Sparse, rows: list[int]) -> Program:

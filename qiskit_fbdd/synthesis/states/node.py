@@ -13,8 +13,8 @@ from collections.abc import Iterator
 
 from ...diagrams.table import NodeTable, make_table
 from ..blocks.tokens import route
-from ..plan import Kind, Plan
-from ..program import CORE, FRAME, Program, bloch_angles
+from ..plan import Plan
+from ..program import FRAME, Op, Program, bloch_angles
 from ..search import Search
 
 Pair = tuple[complex, complex]
@@ -25,11 +25,10 @@ _SAME = 1e-13
 
 def plans(search: Search) -> Iterator[Plan]:
     """Yield the token circuit of the diagram as it is given."""
-    if search.task.kind is Kind.STATE:
-        yield state_plan("node", search.task.table)
+    yield state_plan(search.task.table)
 
 
-def state_plan(method: str, table: NodeTable) -> Plan:
+def state_plan(table: NodeTable) -> Plan:
     """Return the token circuit of a locally normalised table."""
     table = _without_zero_edges(table)
     defaults = _default_states(table)
@@ -52,21 +51,21 @@ def state_plan(method: str, table: NodeTable) -> Plan:
             program.prepare(x, *unstarted.pop(x))
         (d0, d1), angle = defaults[x], cmath.phase(overlaps[u])
         if turns[u] and not (d0 and d1) and not (w0 and w1):
-            ops.append(("cx", (token, x), (), CORE))
+            ops.append(Op("cx", (token, x)))
             angle = cmath.phase((w0 or w1) / (d0 or d1))
         elif turns[u]:
             unphase = cmath.rect(1, -angle)
             theta, phi = bloch_angles(d0 + w0 * unphase, d1 + w1 * unphase)
-            ops.append(("u", (x,), (-theta, 0.0, -phi), FRAME))
-            ops.append(("cz", (token, x), (), CORE))
-            ops.append(("u", (x,), (theta, phi, 0.0), FRAME))
+            ops.append(Op("u", (x,), (-theta, 0.0, -phi), FRAME))
+            ops.append(Op("cz", (token, x)))
+            ops.append(Op("u", (x,), (theta, phi, 0.0), FRAME))
         if abs(angle) > _SAME:
-            ops.append(("p", (token,), (angle,), CORE))
+            ops.append(Op("p", (token,), (angle,)))
 
     num_ancillas = route(table, needed, table.num_vars, ops, visit)
     for x, default in unstarted.items():
         program.prepare(x, *default)
-    return Plan.of(method, num_ancillas, program)
+    return Plan(program, num_ancillas)
 
 
 def _without_zero_edges(table: NodeTable) -> NodeTable:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from itertools import accumulate
 
@@ -18,35 +19,58 @@ from ...diagrams.analysis import entanglement
 from ...diagrams.analysis.levels import Levels
 from ...diagrams.building.amplitudes import from_vector
 from ..blocks.unitaries import Backwards, completed, isometry_cost, unitary_cost
-from ..plan import Kind, Plan
+from ..cost import Cost
+from ..plan import Ask, Offer
 from ..program import Program
 from ..search import Search
 
 _ROUNDING = 1e-9
 """The norm of all the Schmidt values that may count as zero."""
 
+_LUCK = 0.9
+"""A two-qubit block that happens to be a product needs no CX."""
+
+STEPS_PER_CX = 150
+"""The planner's steps that the decompositions take."""
+
 Site = tuple[int, np.ndarray]
 """A qubit, and its isometry ``[bit, bond out, bond in]``."""
 
 
-def plans(search: Search) -> Iterator[Plan]:
-    """Yield the staircase in the cheapest order: the diagram's, or one by entanglement."""
-    if search.task.kind is not Kind.STATE:
-        return
-    found = [_plan(levels, search.ceiling) for levels in search.levelled]
-    if 3 < search.task.num_qubits <= entanglement.MAX_QUBITS:
-        order = entanglement.chain_order(search.vector)
-        found.append(
-            _plan(_as_levels(entanglement.permuted(search.vector, order), order), search.ceiling)
-        )
-    yield from sorted(filter(None, found), key=lambda plan: plan.cx)[:1]
+def plans(search: Search) -> Iterator[Offer]:
+    """Offer the staircase in each order: the diagram's, and one by entanglement."""
+    for levels in search.levelled:
+        yield Offer(0, partial(_offers, levels))
+    n = search.task.num_qubits
+    is_small = 3 < n <= entanglement.MAX_QUBITS
+    # Node counts show the entanglement of a sparse state well enough.
+    if is_small and not search.is_symmetric and np.count_nonzero(search.vector) > 2**n / 32:
+        yield Offer(n * n * (30 + (1 << n) // 100), partial(_by_entanglement, search))
 
 
 def dense_state(vector: np.ndarray) -> Program:
     """Return the staircase of a small unit vector."""
-    plan = _plan(_as_levels(vector, range(len(vector).bit_length() - 1)), math.inf)
-    assert plan is not None
-    return plan.emit()
+    sites: list[Site] = []
+    levels = _as_levels(vector, range(len(vector).bit_length() - 1))
+    for _ in _find_sites(levels, sites):
+        pass
+    return _emit(_chains(sites))
+
+
+def _by_entanglement(search: Search) -> Iterator[Ask | Offer]:
+    order = entanglement.chain_order(search.vector)
+    return _offers(_as_levels(entanglement.permuted(search.vector, order), order))
+
+
+def _offers(levels: Levels) -> Iterator[Ask | Offer]:
+    sites: list[Site] = []
+    yield from _find_sites(levels, sites)
+    chains = _chains(sites)
+    cx = sum(chain.cx for chain in chains)
+    # Chains run side by side, and so do the two halves of each.
+    estimate = replace(Cost.of_rotations(cx), depth=max(chain.cx for chain in chains) // 2)
+    steps = STEPS_PER_CX * (cx + levels.num_vars)
+    yield Offer.to_write(partial(_emit, chains), estimate, estimate.times(_LUCK), steps)
 
 
 def _as_levels(vector: np.ndarray, qubits: Sequence[int]) -> Levels:
@@ -64,43 +88,42 @@ def dense_cost(num_qubits: int) -> int:
     return _centre_cost(half) + isometry_cost(half, num_qubits - half)
 
 
-def _plan(levels: Levels, ceiling: float) -> Plan | None:
-    found = _sites(levels, ceiling)
-    if found is None:
-        return None
-    sites, phase = found
+def _chains(sites: list[Site]) -> list[_Chain]:
     ends = [k + 1 for k, (_, tensor) in enumerate(sites) if tensor.shape[1] == 1]
-    chains = [_Chain(sites[start:end]) for start, end in zip([0, *ends], ends)]
-    return Plan("staircase", 0, sum(chain.cx for chain in chains), partial(_emit, chains, phase))
+    return [_Chain(sites[start:end]) for start, end in zip([0, *ends], ends)]
 
 
-def _emit(chains: list[_Chain], phase: float) -> Program:
-    program = Program(phase=phase)
+def _emit(chains: list[_Chain]) -> Program:
+    program = Program()
     for chain in chains:
         program.extend(chain.emit())
     return program
 
 
-def _sites(levels: Levels, ceiling: float) -> tuple[list[Site], float] | None:
-    """Return isometries that generate the state from the root down, in the Schmidt bases."""
+def _find_sites(levels: Levels, sites: list[Site]) -> Iterator[Ask]:
+    """Fill ``sites`` with isometries that generate the state from the root down.
+
+    They are in the Schmidt bases. The ranks so far bound the cost before each decomposition.
+    """
     columns = [[np.array(column) for column in zip(*level)] for level in levels.nodes]
     masses: list[np.ndarray] = [np.ones(1)]
     for (low, high, w0, w1), width in zip(columns, map(len, levels.nodes[1:])):
         flows = np.abs(np.r_[w0, w1]) ** 2 * np.tile(masses[-1], 2)
         masses.append(np.bincount(np.maximum(np.r_[low, high], 0), flows, width))
     # Row u of `states` is the state of node u, in an orthonormal basis of the qubits below.
-    states, sites, cx = np.array([[0], [1]], dtype=complex), [], 0
+    states, cx = np.array([[0], [1]], dtype=complex), 0
     for x, (low, high, w0, w1), mass in reversed(list(zip(levels.order, columns, masses))):
         states = np.hstack([w0[:, np.newaxis] * states[low], w1[:, np.newaxis] * states[high]])
+        steps = 150 + states.size * (50 + min(states.shape)) // 600
+        yield Ask(steps, replace(Cost.of_rotations(cx), depth=0).times(_LUCK))
         _, values, basis = np.linalg.svd(np.sqrt(mass)[:, np.newaxis] * states, full_matrices=False)
         tails = np.cumsum(values[::-1] ** 2)
         basis = basis[: np.count_nonzero(tails > _ROUNDING**2 / len(columns))]
         states = states @ basis.conj().T
         sites.append((x, basis.T.reshape(2, -1, len(basis))))
         cx += unitary_cost(_bits(len(basis)))
-        if cx > ceiling:
-            return None
-    return sites[::-1], float(np.angle(states[0, 0]))
+    sites[-1] = x, sites[-1][1] * states[0, 0] / abs(states[0, 0])
+    sites.reverse()
 
 
 class _Chain:

@@ -1,0 +1,156 @@
+"""The planner's loop: one queue of offers for a task and its subtasks, quickest first.
+
+The order of the work never depends on the effort, which only says where it stops. So more effort
+sees every plan that less effort saw.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count
+from typing import NamedTuple
+
+from .cost import Cost
+from .goal import Goal
+from .plan import Ask, Kind, Offer, Plan, Result, Subtask, Task, Unsolved
+from .search import SMALL_CX, Ledger, Search
+
+_LEAST_STEPS = 2_000_000
+"""The allowance at effort 1: two or three seconds, which is as long as a call feels direct."""
+
+_STEPS_PER_CX = 200
+"""A large circuit earns a longer search, of the order of the time that routing it takes."""
+
+_MOST_STEPS = 15_000_000
+"""The allowance for the largest circuits, and while there is no plan at all."""
+
+_STEPS_PER_NODE = 10
+"""A construction's first look at a task is a few passes over the diagram."""
+
+
+class Construction(NamedTuple):
+    """A way to do tasks of some kinds."""
+
+    name: str
+    kinds: Collection[Kind]
+    plans: Callable[[Search], Iterable[Result]]
+    suits: Callable[[Search], bool] | None = None
+    """False where it is known to lose. A construction that the user names runs regardless."""
+
+    def results(self, search: Search) -> Iterable[Result]:
+        """Return what the construction has to give."""
+        return self.plans(search) if self.suits is None or self.suits(search) else ()
+
+
+class Point(NamedTuple):
+    """A cost that a construction reaches, or is estimated to."""
+
+    method: str
+    cost: Cost
+    plan: Plan | None
+    """``None`` for an estimate."""
+
+
+@dataclass(frozen=True)
+class _Job:
+    """One construction at work on one task, which ``parent`` may have handed on."""
+
+    name: str
+    search: Search
+    available: Sequence[Construction]
+    parent: tuple[_Job, Subtask] | None = None
+
+
+class Agenda:
+    """One run of the planner."""
+
+    def __init__(
+        self,
+        task: Task,
+        goal: Goal,
+        first: Sequence[Construction],
+        available: Sequence[Construction],
+        whole_curve: bool = False,
+    ) -> None:
+        """Try the constructions ``first`` on the task, and those ``available`` on subtasks."""
+        self._ledger = Ledger(whole_curve)
+        self._root = Search(task, goal, self._ledger)
+        self._queue: list[tuple[float, int, int, _Job, Offer]] = []
+        self._serial = count()
+        self.estimates: list[Point] = []
+        """The large plans that a run for the whole curve left unwritten."""
+        self._start(_Job("", self._root, available), first)
+
+    def run(self) -> list[Plan]:
+        """Work until the offers or the steps run out, and return the frontier."""
+        while self._queue:
+            _, _, work, job, offer = heapq.heappop(self._queue)
+            if not job.search.could_win(offer.bound) or self._estimated(job, offer):
+                continue
+            if self._ledger.spent and self._ledger.spent + offer.steps > self._allowance():
+                break
+            self._ledger.spent += offer.steps
+            with suppress(Unsolved):
+                self._take(job, offer.run(), work)
+        return self._root.frontier
+
+    def _allowance(self) -> float:
+        effort = self._root.goal.effort
+        if not self._root.frontier:
+            return max(1, effort) * _MOST_STEPS
+        earned = _STEPS_PER_CX * self._root.frontier[-1].cost.cx
+        return effort * min(max(earned, _LEAST_STEPS), _MOST_STEPS)
+
+    def _start(self, job: _Job, constructions: Sequence[Construction]) -> None:
+        task = job.search.task
+        steps = _STEPS_PER_NODE * (len(task.table.var) + task.num_qubits)
+        for construction in constructions:
+            if task.kind in construction.kinds:
+                first_look = Offer(steps, partial(construction.results, job.search))
+                self._take(replace(job, name=construction.name), [first_look])
+
+    def _take(self, job: _Job, results: Iterable[Result], work: int = 0) -> None:
+        """Deal with what a construction yields, after ``work`` steps on this line of work."""
+        remaining = iter(results)
+        for result in remaining:
+            if isinstance(result, Ask):
+                self._take(job, [Offer(result.steps, lambda: remaining, result.bound)], work)
+                return
+            if isinstance(result, Offer):
+                total = work + result.steps
+                turn = total * max(1, result.bound.cx / SMALL_CX)  # Work for a large plan waits.
+                heapq.heappush(self._queue, (turn, next(self._serial), total, job, result))
+            elif isinstance(result, Plan):
+                self._keep(job, result)
+            elif job.search.could_win(result.overhead or Cost()):
+                left = [c for c in job.available if c.name not in result.without]
+                self._start(_Job("", job.search.within(result), left, (job, result)), left)
+
+    def _keep(self, job: _Job, plan: Plan) -> None:
+        program = plan.program
+        if job.search.task.kind in (Kind.SIGN, Kind.FLIP):
+            program = program.with_angle(math.pi)
+        self._ledger.spent += len(program.ops)
+        plan = replace(plan, program=program, method=job.name)
+        if job.search.keep(plan) and job.parent is not None:
+            parent, subtask = job.parent
+            self._take(parent, subtask.finish(plan))
+
+    def _estimated(self, job: _Job, offer: Offer) -> bool:
+        """Note a large plan's estimate in place of writing it, if only costs are wanted."""
+        cost = offer.estimate
+        if not self._ledger.whole_curve or cost is None or cost.cx <= SMALL_CX:
+            return False
+        while job.parent is not None:
+            job, subtask = job.parent
+            if subtask.overhead is None:
+                return False
+            cost = cost.beside(subtask.overhead)
+        if offer.steps < max(1, self._root.goal.effort) * _MOST_STEPS:
+            self.estimates.append(Point(job.name, cost, None))
+        return True

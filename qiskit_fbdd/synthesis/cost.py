@@ -1,0 +1,91 @@
+"""What a circuit costs, in every currency that a goal can ask for."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from .program import CX_PAIRS, SCALED, Op
+
+_FIXED_T = {"rccx": 4, "ccx": 7, "ch": 2}
+_ON_GRID = 1e-12
+"""An angle this close to a multiple of pi/4 is that multiple, as Qiskit's synthesis has it."""
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Counts for a circuit expanded into CX and one-qubit gates, before any optimisation."""
+
+    cx: int = 0
+    depth: int = 0
+    """The layers of two-qubit gates."""
+    t: int = 0
+    rotations: int = 0
+    """The rotations by an angle that is no multiple of pi/4."""
+    ancillas: int = 0
+
+    @classmethod
+    def of(cls, ops: Sequence[Op], ancillas: int = 0) -> Cost:
+        """Count a list of gates. An angle that is still open counts as a rotation."""
+        cx = t = rotations = 0
+        for (name, params, role), times in Counter([(n, p, r) for n, _, p, r in ops]).items():
+            cx += times * len(CX_PAIRS.get(name, ()))
+            t += times * _FIXED_T.get(name, 0)
+            for angle in _angles(name, params) if params else ():
+                eighths = None if role is SCALED else eighth_turns(angle)
+                if eighths is None:
+                    rotations += times
+                else:
+                    t += times * (eighths % 2)
+        return cls(cx, _depth(ops), t, rotations, ancillas)
+
+    @classmethod
+    def of_rotations(cls, cx: int, ancillas: int = 0) -> Cost:
+        """Estimate a run of multiplexed rotations: one after each CX, and little in parallel."""
+        return cls(cx, cx * 2 // 3, 0, cx // 2, ancillas)
+
+    def beside(self, other: Cost) -> Cost:
+        """Return the least that two parts of one circuit cost together."""
+        return Cost(
+            self.cx + other.cx,
+            max(self.depth, other.depth),
+            self.t + other.t,
+            self.rotations + other.rotations,
+            self.ancillas + other.ancillas,
+        )
+
+    def times(self, share: float) -> Cost:
+        """Return a share of the gates, on the same qubits."""
+        cx, depth, t, rotations = (
+            int(share * count) for count in (self.cx, self.depth, self.t, self.rotations)
+        )
+        return Cost(cx, depth, t, rotations, self.ancillas)
+
+
+def eighth_turns(angle: float) -> int | None:
+    """Return ``k`` if the angle is ``k`` times pi/4."""
+    k = round(angle * 4 / math.pi)
+    return k if abs(angle - k * math.pi / 4) < _ON_GRID else None
+
+
+def _angles(name: str, params: tuple[float, ...]) -> Iterable[float]:
+    """Return the angles of the rotations in Qiskit's expansion of a gate."""
+    if name == "cp":
+        return [params[0] / 2] * 3
+    if name == "cu":
+        theta, phi, lam, gamma = params
+        total = (lam + phi) / 2
+        return gamma, total, (lam - phi) / 2, theta / 2, total, theta / 2, phi
+    return params
+
+
+def _depth(ops: Sequence[Op]) -> int:
+    layer: defaultdict[int, int] = defaultdict(int)
+    for name, qubits, _, _ in ops:
+        if len(qubits) > 1:
+            for first, second in CX_PAIRS[name]:
+                a, b = qubits[first], qubits[second]
+                layer[a] = layer[b] = (layer[a] if layer[a] > layer[b] else layer[b]) + 1
+    return max(layer.values(), default=0)

@@ -1,0 +1,67 @@
+"""What the user asks of a plan. Gates, passes and the command line all pass this down."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from dataclasses import dataclass, replace
+from typing import TypedDict
+
+from ..diagrams.core.bits import as_integer
+from .cost import Cost
+
+_MAX_EFFORT = 1e6
+
+_ANCILLA_PREMIUM = 1.04
+"""Ancillas must save more than Qiskit's optimiser can take off a circuit that has none."""
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments that make a goal. ``None`` stands for an option that is not given."""
+
+    max_ancillas: int | None
+    effort: float | None
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The limits on a plan, the order among costs, and how hard to look."""
+
+    max_ancillas: float = math.inf
+    effort: float = 1.0
+
+    @classmethod
+    def of(cls, options: Options) -> Goal:
+        """Check a user's options.
+
+        Raises:
+            TypeError: An option is unknown, or of the wrong type.
+            ValueError: An option is out of range.
+        """
+        known = Options.__annotations__
+        if unknown := sorted(options.keys() - known):
+            raise TypeError(f"unknown option {unknown[0]!r}: the options are {', '.join(known)}")
+        goal = cls()
+        if (budget := options.get("max_ancillas")) is not None:
+            goal = replace(goal, max_ancillas=as_integer(budget, "max_ancillas"))
+        if (effort := options.get("effort")) is not None:
+            if not 0 < _as_real(effort, "effort") < _MAX_EFFORT:
+                raise ValueError(f"effort must be positive and under a million, not {effort!r}")
+            goal = replace(goal, effort=float(effort))
+        return goal
+
+    def rank(self, cost: Cost) -> tuple[float, ...]:
+        """Return a key by which better costs sort first."""
+        return cost.cx * (_ANCILLA_PREMIUM if cost.ancillas else 1), cost.ancillas, cost.depth
+
+
+def asks_for_search(options: Options) -> bool:
+    """Whether the options call for the cheapest construction, where no method is named."""
+    given = {name for name, value in options.items() if value is not None}
+    return bool(given - {"effort"}) or (options.get("effort") or 1) > 1
+
+
+def _as_real(value: object, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    return float(value)
