@@ -81,12 +81,19 @@ class WFBDD(Diagram):
     @classmethod
     @stage("Building the diagram")
     def from_statevector(
-        cls, vector: Any, *, normalize: bool = False, tolerance: float | None = None
+        cls,
+        vector: Any,
+        num_qubits: int | None = None,
+        *,
+        normalize: bool = False,
+        tolerance: float | None = None,
     ) -> WFBDD:
         """Build the diagram of a vector, global phase included.
 
         Args:
             vector: A list, array, ``Statevector`` or SciPy sparse vector of ``2**n`` numbers.
+            num_qubits: If given, a shorter vector of any length is padded with zeros, which take
+                no memory.
             normalize: Whether to rescale a vector whose norm is not 1. Otherwise the norm may be
                 off by 1e-10, or by 8 times the machine epsilon of a coarser dtype.
             tolerance: Sub-states that are equal up to a factor share a node, as long as this
@@ -94,10 +101,10 @@ class WFBDD(Diagram):
                 1e-9, and ``n * 5e-7`` for single precision.
 
         Raises:
-            ValueError: The length is not a power of two, an entry is not finite, or the norm is
-                wrong.
+            ValueError: The length is not a power of two or does not fit ``num_qubits``, an entry
+                is not finite, or the norm is wrong.
         """
-        return cls(amplitudes.from_vector(vector, normalize, tolerance))
+        return cls(amplitudes.from_vector(vector, num_qubits, normalize, tolerance))
 
     @classmethod
     @stage("Building the diagram")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -21,11 +21,13 @@ _BLOCK_VARS = 16
 _HASH = np.random.default_rng(0).integers(2**62, size=6) * 2 + 1
 
 
-def from_vector(vector: Any, normalize: bool, tolerance: float | None) -> NodeTable:
-    """Return the diagram of a vector, with the highest qubit at the root."""
+def from_vector(
+    vector: Any, num_qubits: int | None, normalize: bool, tolerance: float | None
+) -> NodeTable:
+    """Return the diagram of a vector padded with zeros, with the highest qubit at the root."""
     sparse = sys.modules.get("scipy.sparse")
     if sparse is not None and sparse.issparse(vector):
-        n = _num_qubits(vector.shape)
+        n = _num_qubits(vector.shape, num_qubits)
         entries = vector.tocoo(copy=True)
         entries.sum_duplicates()
         keys = [int(row) + int(column) for row, column in zip(entries.row, entries.col)]
@@ -33,9 +35,9 @@ def from_vector(vector: Any, normalize: bool, tolerance: float | None) -> NodeTa
     if any(dimension != 2 for dimension in getattr(vector, "dims", tuple)()):
         raise ValueError(f"the state's subsystems {vector.dims()} are not all qubits")
     values = _as_numbers(vector)
-    n = _num_qubits(values.shape)
+    n = _num_qubits(values.shape, num_qubits)
     low_vars = min(n, _BLOCK_VARS)
-    blocks = values.reshape(-1, 1 << low_vars)
+    blocks = np.split(values.reshape(-1), range(1 << low_vars, values.size, 1 << low_vars))
     reducer = _Reducer(n, blocks, normalize, tolerance)
     tops = [reducer.merge_dense(*reducer.leaves(block), range(low_vars)) for block in blocks]
     nodes, factors = (np.concatenate(column) for column in zip(*tops))
@@ -54,7 +56,7 @@ def from_mapping(
         lengths = [len(key) for key in mapping if isinstance(key, str)]
         widths = (as_integer(key, "a key that is not a bitstring").bit_length() for key in mapping)
         num_qubits = lengths[0] if lengths else max(1, *widths)
-    n = as_num_vars(as_integer(num_qubits, "the number of qubits", 1), "num_qubits")
+    n = _as_num_qubits(num_qubits)
     keys = [as_index(key, n) for key in mapping]
     if len(set(keys)) < len(keys):
         raise ValueError("a basis state is listed twice, as an integer and as a bitstring")
@@ -67,7 +69,7 @@ def from_mapping(
 def _from_entries(
     n: int, keys: list[int], values: np.ndarray, normalize: bool, tolerance: float | None
 ) -> NodeTable:
-    reducer = _Reducer(n, values[np.newaxis], normalize, tolerance)
+    reducer = _Reducer(n, [values], normalize, tolerance)
     order = sorted(np.flatnonzero(values).tolist(), key=keys.__getitem__)
     nodes, factors = reducer.leaves(values[order])
     keys = [keys[i] for i in order]
@@ -99,10 +101,19 @@ def _as_numbers(values: Any) -> np.ndarray:
     return array
 
 
-def _num_qubits(shape: tuple[int, ...]) -> int:
+def _as_num_qubits(value: Any) -> int:
+    return as_num_vars(as_integer(value, "the number of qubits", 1), "num_qubits")
+
+
+def _num_qubits(shape: tuple[int, ...], wanted: int | None) -> int:
     size = math.prod(shape)
     if len(shape) not in (1, 2) or max(shape) != size > 0:
         raise ValueError(f"a state must be a vector, not an array of shape {shape}")
+    if wanted is not None:
+        n = _as_num_qubits(wanted)
+        if size > 1 << n:
+            raise ValueError(f"a vector of {size:,} entries does not fit in {n} qubits")
+        return n
     if size < 2 or size & (size - 1):
         raise ValueError(f"a state's length must be a power of two from 2 up, not {size}")
     return size.bit_length() - 1
@@ -112,10 +123,11 @@ class _Reducer:
     """Merges sub-states level by level; each is a node, and a factor that is its 2-norm."""
 
     def __init__(
-        self, n: int, blocks: np.ndarray, normalize: bool, tolerance: float | None
+        self, n: int, blocks: Sequence[np.ndarray], normalize: bool, tolerance: float | None
     ) -> None:
-        epsilon = float(np.finfo(blocks.dtype).eps) if blocks.dtype.kind in "fc" else 0.0
-        self._dtype = complex if blocks.dtype.kind == "c" else float
+        dtype = blocks[0].dtype
+        epsilon = float(np.finfo(dtype).eps) if dtype.kind in "fc" else 0.0
+        self._dtype = complex if dtype.kind == "c" else float
         self._largest, self._norm = self._measure(blocks)
         norm = self._largest * self._norm
         if not normalize and abs(norm - 1) > max(1e-10, 8 * epsilon):
@@ -135,7 +147,7 @@ class _Reducer:
         """Real and imaginary parts, which divide without overflow where complex numbers do not."""
         return np.ascontiguousarray(block, dtype=self._dtype).view(float)
 
-    def _measure(self, blocks: np.ndarray) -> tuple[float, float]:
+    def _measure(self, blocks: Sequence[np.ndarray]) -> tuple[float, float]:
         peaks = [np.abs(self._parts(block)).max(initial=0) for block in blocks]
         if not np.isfinite(peaks).all():
             raise ValueError("amplitudes must be finite, but one is NaN or infinite")
@@ -154,6 +166,8 @@ class _Reducer:
         self, nodes: np.ndarray, factors: np.ndarray, variables: range
     ) -> tuple[np.ndarray, np.ndarray]:
         for var in variables:
+            if len(nodes) % 2:  # The vector ends here, and zeros follow.
+                nodes, factors = np.append(nodes, 0), np.append(factors, 0)
             nodes, factors = self.merge(var, nodes.reshape(-1, 2), factors.reshape(-1, 2))
         return nodes, factors
 
