@@ -10,12 +10,12 @@ from . import referee, workloads
 from .common import dense, publish, table, timed
 
 
-def ours(n, amplitudes):
+def ours(n, amplitudes, count=referee.cx_count):
     try:
         gate = WFBDDStatePreparation(amplitudes, n, max_ancillas=0, normalize=True)
     except LimitError:
         return "`LimitError`"
-    return f"{referee.cx_count(gate):,} CX"
+    return f"{count(gate):,} CX"
 
 
 def scattered(n, count):
@@ -31,6 +31,6 @@ if __name__ == "__main__":
         _, theirs = timed(referee.lower, StatePreparation(dense(name)))
         rows.append([name, result, f"{seconds:.2f}", f"{theirs:.1f}", f"{theirs / seconds:.0f}"])
     for n, count in ((30, 1000), (40, 10_000)):
-        result, seconds = timed(ours, *scattered(n, count))
+        result, seconds = timed(ours, *scattered(n, count), lambda gate: gate.resources().num_cx)
         rows.append([f"{count:,} random nonzeros, {n} qubits", result, f"{seconds:.1f}", "-", "-"])
     publish("planning", table(["State", "Result", "Seconds", "Qiskit's seconds", "Ratio"], rows))

@@ -118,6 +118,11 @@ def blank_copy(gate: Gate) -> Any:
     return twin
 
 
+def has_unbound_angle(gate: Gate) -> bool:
+    """Return what ``is_parameterized`` should, which is false for any ``ControlledGate``."""
+    return any(isinstance(p, ParameterExpression) and p.parameters for p in gate.params)
+
+
 class ExportableGate(Gate):
     """A gate that gives the OpenQASM 3 exporter a stand-in whose parameters are bare symbols.
 
@@ -125,7 +130,7 @@ class ExportableGate(Gate):
     """
 
     def _qasm_decomposition(self) -> Gate:
-        if not self.is_parameterized():
+        if not has_unbound_angle(self):
             return self
         plain = Gate(self.name, self.num_qubits, list(self.definition.parameters))
         plain.definition = self.definition

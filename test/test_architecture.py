@@ -17,7 +17,7 @@ LAYERS = {
         "qiskit_internals",
         "synthesis",
         "gates",
-        "verification",
+        "verification dropin",
         "transpiler",
         "cli",
         "__main__",

@@ -8,6 +8,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from ..diagrams.base import Diagram
+from ..diagrams.core.bits import as_index
 from ..synthesis import planner
 from ..synthesis.cost import Cost
 from ..synthesis.goal import Goal, Options, asks_for_search
@@ -49,6 +50,9 @@ class Resources:
 class DiagramGate(AncillaGate):
     """A gate that follows one plan for one diagram."""
 
+    _is_drop_in = False
+    """Whether the default is no ancilla, with a search that waits until its result is needed."""
+
     def __init__(
         self,
         name: str,
@@ -61,14 +65,21 @@ class DiagramGate(AncillaGate):
     ) -> None:
         if not task.num_qubits:
             raise ValueError("the diagram has no variables, so the gate would have no qubits")
-        self._diagram, self._task, self._goal = diagram, task, Goal.of(options)
+        self._diagram, self._task = diagram, task
+        self._goal = Goal.of(options)
+        if self._is_drop_in and options.get("max_ancillas") is None:
+            self._goal = replace(self._goal, max_ancillas=0)
+        self._request = method, options
         if method is None:
-            method = "auto" if asks_for_search(options) else "node"
-        plan = planner.choose(task, planner.check_method(method), self._goal)
-        self._plans = {task: plan}
+            method = "auto" if self._is_drop_in or asks_for_search(options) else "node"
+        self._methods = {task: planner.check_method(method)}
+        self._plans: dict[Task, Plan] = {}
         # The method for a related task on the same qubits, such as another angle.
         self._again = method if method in ("node", "paper") else "auto"
-        super().__init__(name, task.num_qubits, plan.num_ancillas, params, label)
+        if self._goal.max_ancillas or not self._is_drop_in:
+            self._plans[task] = planner.choose(task, method, self._goal)
+        num_ancillas = self._plans[task].num_ancillas if self._plans else 0
+        super().__init__(name, task.num_qubits, num_ancillas, params, label)
 
     @property
     def diagram(self) -> Any:
@@ -79,6 +90,19 @@ class DiagramGate(AncillaGate):
     def method(self) -> str:
         """The name of the construction that was chosen."""
         return self._plan.method
+
+    def decode(self, key: int | str) -> dict[str, bool]:
+        """Return the value of each variable, by name, in a measured key.
+
+        The key is an integer, or a bitstring over all the gate's qubits, its data qubits or its
+        variables. Spaces between registers are ignored.
+        """
+        n = self._diagram.num_vars
+        width = len(key.replace(" ", "")) if isinstance(key, str) else self.num_qubits
+        if width not in (n, self._task.num_qubits):
+            width = self.num_qubits
+        index = as_index(key.replace(" ", "") if isinstance(key, str) else key, width)
+        return self._diagram.decode(index % (1 << n))
 
     def resources(self) -> Resources:
         """Return the gate's exact cost, without building its circuit."""
@@ -112,7 +136,7 @@ class DiagramGate(AncillaGate):
 
     def _plan_on_same_qubits(self, task: Task) -> Plan:
         goal = replace(self._goal, max_ancillas=self.num_ancillas)
-        return planner.choose(task, self._again, goal)
+        return planner.choose(task, self._methods.get(task, self._again), goal)
 
     def _program(self) -> Program:
         return self._plan.program
@@ -124,13 +148,23 @@ class DiagramGate(AncillaGate):
         return self._program().to_controlled_circuit(num_controls, self.num_qubits, *self.params)
 
     def _identity(self) -> tuple[Any, ...]:
-        return self.num_qubits, self.params, self._diagram, self._plan
+        return self.num_qubits, self.params, self._diagram
 
     def __eq__(self, other: Any) -> bool:
-        return type(other) is type(self) and self._identity() == other._identity()
+        if type(other) is not type(self) or self._identity() != other._identity():
+            return False
+        mine, theirs = ((g._task, g._goal, g._methods) for g in (self, other))
+        return mine == theirs or self._plan == other._plan
 
     def __repr__(self) -> str:
+        if self._task not in self._plans:
+            return f"<{type(self).__name__}: {_counted(self.num_qubits, 'qubit')}, not planned yet>"
         return f"<{type(self).__name__} by {self.resources()}>"
+
+
+def user_request(gate: DiagramGate) -> tuple[str | None, Options]:
+    """Return the method, if the user named one, and the options that the user gave."""
+    return gate._request
 
 
 def replanned(gate: DiagramGate, goal: Goal) -> list[DiagramGate]:
@@ -143,6 +177,7 @@ def replanned(gate: DiagramGate, goal: Goal) -> list[DiagramGate]:
     for plan in planner.frontier(task, "auto", goal) or [planner.choose(task, "auto", goal)]:
         gates.append(twin := gate._blank_copy())
         twin._plans, twin._goal, twin._again = {task: plan}, goal, "auto"
+        twin._methods = {task: plan.method}
         twin._num_ancillas, twin.num_qubits = plan.num_ancillas, task.num_qubits + plan.num_ancillas
     return gates
 

@@ -32,7 +32,8 @@ class WFBDDStatePreparation(DiagramGate):
         state: A :class:`WFBDD`; an :class:`FBDD`, for the uniform superposition over its
             solutions; a vector or mapping of amplitudes; or, as in Qiskit, a basis state's
             integer or a label such as ``"0+r"``.
-        num_qubits: The width of an integer, or of a mapping with integer keys.
+        num_qubits: The width of an integer, of a mapping with integer keys, or of a shorter
+            vector, which is padded with zeros.
         inverse: Whether to build the inverse.
         method: The construction, by name, or ``"auto"`` for the cheapest. The default is
             ``"node"``, or ``"auto"`` if an option asks for a search.
@@ -78,14 +79,19 @@ class WFBDDStatePreparation(DiagramGate):
         return self._inverted, *super()._identity()
 
 
+def undoes_state(gate: WFBDDStatePreparation) -> bool:
+    """Return whether the gate is the inverse of a preparation."""
+    return gate._inverted
+
+
 def as_state(state: Any, num_qubits: int | None = None, normalize: bool = False) -> WFBDD:
     """Return the diagram of anything that :class:`WFBDDStatePreparation` takes."""
     if isinstance(state, numbers.Integral):
         state = {state: 1}
     if isinstance(state, Mapping) and not hasattr(state, "tocoo"):
         return WFBDD.from_amplitudes(state, num_qubits, normalize=normalize)
-    if num_qubits is not None:
-        raise ValueError("num_qubits applies only to an integer or a mapping")
+    if num_qubits is not None and isinstance(state, WFBDD | FBDD | str):
+        raise ValueError("num_qubits applies only to an integer, a mapping or a vector")
     if isinstance(state, WFBDD):
         return state
     if isinstance(state, FBDD):
@@ -98,4 +104,4 @@ def as_state(state: Any, num_qubits: int | None = None, normalize: bool = False)
             )
         everything = FBDD.from_nodes(len(state), {}, 1)
         return WFBDD.from_product_weights(everything, [_LABELS[c] for c in reversed(state)])
-    return WFBDD.from_statevector(state, normalize=normalize)
+    return WFBDD.from_statevector(state, num_qubits, normalize=normalize)

@@ -12,10 +12,10 @@ from enum import Enum
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from qiskit.circuit import ParameterExpression, QuantumCircuit
-from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.circuit import CircuitInstruction, Gate, ParameterExpression, QuantumCircuit
+from qiskit.circuit.library import PhaseGate, get_standard_gate_name_mapping
 
-from ..qiskit_internals import append_standard_gates
+from ..qiskit_internals import append_standard_gates, has_unbound_angle
 
 
 class Role(Enum):
@@ -126,12 +126,12 @@ class Program:
             else:
                 name, qubits, params, _ = _bound(op, theta) if op.role is SCALED else op
                 gate = standard[name].base_class(*params).control(num_controls, annotated=False)
-                circuit.append(gate, controls + [targets[q] for q in qubits], copy=False)
+                _append_exportably(circuit, gate, controls + [targets[q] for q in qubits])
         if (phase := self._global_phase(theta)) is not None:
-            if num_controls == 1:
-                circuit.p(phase, controls[0])
-            else:
-                circuit.mcp(phase, controls[1:], controls[0])
+            gate = PhaseGate(phase)
+            if num_controls > 1:
+                gate = gate.control(num_controls - 1, annotated=False)
+            _append_exportably(circuit, gate, controls)
         return circuit
 
     def inverse(self) -> Program:
@@ -198,3 +198,20 @@ def _bound(op: Op, theta: Angle) -> Op:
 
 def _extend(circuit: QuantumCircuit, wires: Sequence[Any], ops: Iterable[Op]) -> None:
     append_standard_gates(circuit, wires, ((op.name, op.qubits, op.params) for op in ops))
+
+
+def _append_exportably(circuit: QuantumCircuit, gate: Gate, qubits: Sequence[Any]) -> None:
+    """Append a gate, expanded into standard gates for as long as it has an unbound angle.
+
+    Qiskit writes any other gate to OpenQASM 3 with an angle such as ``-t`` applied twice.
+    """
+    if CircuitInstruction(gate).is_standard_gate() or not has_unbound_angle(gate):
+        circuit.append(gate, qubits, copy=False)
+        return
+    definition = gate.definition
+    wire = dict(zip(definition.qubits, qubits))
+    for inner in definition.data:
+        _append_exportably(circuit, inner.operation, [wire[q] for q in inner.qubits])
+    if definition.global_phase != 0:
+        circuit.p(2 * definition.global_phase, qubits[0])
+        circuit.rz(-2 * definition.global_phase, qubits[0])

@@ -10,13 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, Qubit
-from qiskit.circuit.library import PhaseGate, UnitaryGate, ZGate
+from qiskit.circuit.library import UnitaryGate, ZGate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator, Pauli
 
 from ..diagrams.table import NodeTable, make_table
+from ..qiskit_internals import has_unbound_angle
 from .blocks.tokens import route
-from .program import Op
+from .blocks.unitaries import controllable_unitary
+from .program import Op, Program
 
 Literals = list[tuple[Qubit, int]]
 """Control qubits, each with the value that it must have."""
@@ -49,7 +51,7 @@ class Term:
                 raise ValueError(f"a circuit in select must be unitary: {error.message}") from None
         if not isinstance(operator, Gate):
             raise TypeError(f"select takes gates and Pauli strings, not {type(operator).__name__}")
-        if operator.is_parameterized():
+        if has_unbound_angle(operator):
             raise ValueError(f"the gate '{operator.name}' in select has unbound parameters")
         return cls(operator.copy(), cmath.phase(factor))
 
@@ -67,12 +69,8 @@ class Term:
         if isinstance(self.operator, str):
             _append_pauli(circuit, self.operator, system, controls)
         else:
-            circuit.append(_controlled(self.operator, len(controls)), [*controls, *system])
-        if self.phase and controls:
-            circuit.append(_controlled(PhaseGate(self.phase), len(controls) - 1), controls)
-        elif self.phase:
-            circuit.p(2 * self.phase, system[0])
-            circuit.rz(-2 * self.phase, system[0])
+            _append_gate(circuit, self.operator, controls, list(system))
+        _append_program(circuit, Program(phase=self.phase), controls, system)
         for qubit in negated:
             circuit.x(qubit)
 
@@ -169,6 +167,41 @@ def _decision_tree(
 
 def _controlled(gate: Gate, num_controls: int) -> Gate:
     return gate.control(num_controls, annotated=False) if num_controls else gate
+
+
+def _append_program(
+    circuit: QuantumCircuit, program: Program, controls: list[Qubit], qubits: Sequence[Qubit]
+) -> None:
+    part = (
+        program.to_controlled_circuit(len(controls), len(qubits))
+        if controls
+        else program.to_circuit(len(qubits))
+    )
+    circuit.compose(part, [*controls, *qubits], inplace=True)
+
+
+def _append_gate(
+    circuit: QuantumCircuit, gate: Gate, controls: list[Qubit], qubits: list[Qubit]
+) -> None:
+    """Qiskit rounds a matrix that is nearly special, so matrices get our own synthesis."""
+    if isinstance(gate, UnitaryGate):
+        _append_program(circuit, controllable_unitary(gate.to_matrix()), controls, qubits)
+    elif _holds_matrix(gate):
+        wire = dict(zip(gate.definition.qubits, qubits))
+        for inner in gate.definition.data:
+            _append_gate(circuit, inner.operation, controls, [wire[q] for q in inner.qubits])
+        phase = Program(phase=float(gate.definition.global_phase))
+        _append_program(circuit, phase, controls, qubits)
+    else:
+        circuit.append(_controlled(gate, len(controls)), [*controls, *qubits])
+
+
+def _holds_matrix(gate: Gate) -> bool:
+    parts = getattr(gate.definition, "data", ())
+    inner = [part.operation for part in parts if not part.is_standard_gate()]
+    return all(isinstance(part, Gate) for part in inner) and any(
+        isinstance(part, UnitaryGate) or _holds_matrix(part) for part in inner
+    )
 
 
 def _append_pauli(

@@ -13,7 +13,7 @@ from ..diagrams.core.bits import as_integer
 from ..diagrams.core.boolean import with_control
 from ..diagrams.wfbdd import state_table
 from ..gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
-from ..gates.state_preparation import WFBDDStatePreparation
+from ..gates.state_preparation import WFBDDStatePreparation, undoes_state
 from ..progress import stage
 from ..synthesis.program import CX_COST
 from .oracles import PhaseCheck
@@ -150,7 +150,7 @@ def _set_up(gate: Gate, samples: int, seed: int) -> tuple[Steps, StateCheck | Ph
         circuit, theta = circuit.assign_parameters(values, strict=False), float(theta.bind(values))
     steps = Steps.of(circuit, gate.num_qubits - gate.num_ancillas)
     if isinstance(gate, WFBDDStatePreparation):
-        forward = steps.inverse if gate._inverted else steps
+        forward = steps.inverse if undoes_state(gate) else steps
         return steps, StateCheck(forward, state_table(gate.diagram), samples, seed)
     table = table_of(gate.diagram)
     if isinstance(gate, FBDDBitFlipOracle):

@@ -3,18 +3,28 @@ from functools import reduce
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter
-from qiskit.circuit.library import RXGate, UnitaryGate, XGate
+from qiskit.circuit.library import (
+    CXGate,
+    HamiltonianGate,
+    RXGate,
+    RXXGate,
+    UGate,
+    UnitaryGate,
+    XGate,
+)
 from qiskit.quantum_info import (
     Operator,
     Pauli,
     SparsePauliOp,
     Statevector,
     partial_trace,
+    random_hermitian,
     random_pauli_list,
     random_unitary,
 )
+from scipy.linalg import expm
 
 from benchmarks import referee, workloads
 from qiskit_fbdd import WFBDDLCUBlockEncoding, WFBDDProjectorBlockEncoding, library
@@ -155,3 +165,34 @@ def test_bad_arguments():
         WFBDDProjectorBlockEncoding([0.6, 0.8], [1])
     with pytest.raises(ValueError, match="zero"):
         WFBDDLCUBlockEncoding.from_sparse_pauli_op(SparsePauliOp(["X", "X"], [1, -1]))
+
+
+def nearly_idle(num_qubits, size):
+    return expm(1j * size * random_hermitian(2**num_qubits, seed=3).data)
+
+
+def wrapped(gate):
+    circuit = QuantumCircuit(gate.num_qubits, global_phase=0.3)
+    circuit.append(gate, circuit.qubits)
+    return circuit
+
+
+@pytest.mark.parametrize("size", [1, 1e-4, 1e-7])
+@pytest.mark.parametrize(
+    "make",
+    [
+        *(lambda size, n=n: nearly_idle(n, size) for n in (1, 2, 3)),
+        lambda size: wrapped(UnitaryGate(nearly_idle(2, size) @ CXGate().to_matrix())),
+        lambda size: HamiltonianGate(random_hermitian(4, seed=1), size),
+        lambda size: UGate(size, 2 * size, np.pi - size),
+        lambda size: RXXGate(size),
+    ],
+)
+def test_nearly_special_unitaries_stay_exact(make, size):
+    v = make(size)
+    matrix = Operator(v).data
+    select = {0: v, 1: matrix.conj().T, 2: v}
+    wanted = 0.64 * matrix + 0.36 * matrix.conj().T
+    gate = WFBDDLCUBlockEncoding([0.48, 0.6, 0.64, 0], select, max_ancillas=0)
+    lowered = transpile(gate.definition, basis_gates=["cx", "u"], optimization_level=0)
+    assert np.abs(Operator(lowered).data[: len(matrix), : len(matrix)] - wanted).max() < 1e-9

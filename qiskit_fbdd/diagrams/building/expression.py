@@ -68,6 +68,12 @@ def from_text(
     return in_order(sorted(as_written), max_nodes), names
 
 
+def names_in(text: str) -> list[str]:
+    """Return the variables of an expression, in the order in which they first appear."""
+    words = dict.fromkeys(_postfix(text))
+    return [word for word in words if word not in _PRECEDENCE and word not in _CONSTANTS]
+
+
 def _postfix(text: str) -> Iterator[str]:
     """The shunting-yard algorithm."""
     waiting: list[tuple[str, int]] = []

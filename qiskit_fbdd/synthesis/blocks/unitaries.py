@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from qiskit.exceptions import QiskitError
@@ -15,7 +16,7 @@ from qiskit.synthesis import TwoQubitWeylDecomposition
 from scipy.linalg import cossin, schur
 
 from ..plan import Unsolved
-from ..program import CORE, FRAME, Op, Program
+from ..program import CORE, FRAME, Op, Program, inverted
 from . import parity_walks
 from .rotations import walk_gates
 
@@ -47,6 +48,28 @@ def completed(columns: np.ndarray, count: int | None = None) -> np.ndarray:
     """Extend orthonormal columns to ``count`` of them, by default to a unitary."""
     rest = np.linalg.qr(columns, mode="complete")[0][:, columns.shape[1] : count]
     return np.hstack([columns, rest]).astype(complex)
+
+
+def controllable_unitary(matrix: np.ndarray) -> Program:
+    """Return a unitary as a diagonal in its eigenbasis, so that only the diagonal needs controls.
+
+    Raises:
+        Unsolved: No order of the eigenvectors gave an exact circuit.
+    """
+    triangle, vectors = schur(matrix, output="complex")
+    wires, rng = range(len(matrix).bit_length() - 1), np.random.default_rng(0)
+    for order in (np.arange(len(matrix)), *(rng.permutation(len(matrix)) for _ in range(8))):
+        basis = Backwards()
+        with suppress(Unsolved):
+            basis.unitary(vectors[:, order], wires)  # The diagonal left over commutes with ours.
+            frame = [op.with_role(FRAME) for op in basis.program().ops]
+            program, angles = Program(inverted(frame)), np.angle(np.diag(triangle))[order]
+            for wire in reversed(wires):
+                zero, one = angles.reshape(2, -1)
+                program.ops += walk_gates("rz", wire, wires, parity_walks.gray(one - zero))
+                angles = (zero + one) / 2
+            return Program(program.ops + frame, float(angles[0]))
+    raise Unsolved
 
 
 class Backwards:

@@ -47,6 +47,11 @@ def plans(search: Search) -> Iterator[Ask | Subtask]:
     # Copies that would be a large share of a large circuit are not worth a second search.
     copies = Cost.of(after)
     if free and copies.cx and (copies.cx < 8 or search.could_win(copies.times(4))):
-        rest = from_vector(vector[inputs & sum(1 << x for x in pivots) == 0], True, None)
+        rest = from_vector(
+            vector[inputs & sum(1 << x for x in pivots) == 0],
+            num_qubits=None,
+            normalize=True,
+            tolerance=None,
+        )
         task, wires = Task(Kind.STATE, rest), [order[x] for x in free]
         yield Subtask.between([], task, after, of=search.task, wires=wires, without=["mirrors"])

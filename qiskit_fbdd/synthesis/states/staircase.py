@@ -74,7 +74,11 @@ def _offers(levels: Levels) -> Iterator[Ask | Offer]:
 
 
 def _as_levels(vector: np.ndarray, qubits: Sequence[int]) -> Levels:
-    levels = Levels.of(from_vector(vector, True, 1e-11), 2 * len(vector), all_vars=True)
+    levels = Levels.of(
+        from_vector(vector, num_qubits=None, normalize=True, tolerance=1e-11),
+        2 * len(vector),
+        all_vars=True,
+    )
     levels.order = [qubits[x] for x in levels.order]
     return levels
 
