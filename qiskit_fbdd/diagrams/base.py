@@ -12,12 +12,15 @@ import rustworkx as rx
 
 from ..progress import stage
 from .core.bits import as_index
+from .core.memory import require_memory
 from .output import document, drawing
 from .output.atomic import PathLike, write_atomically
 from .table import NodeTable
 
 if TYPE_CHECKING:
     from PIL.Image import Image
+
+_GRAPH_BYTES = 500  # A node and two weighted edges, as Python objects and in vectors that double.
 
 
 class Diagram:
@@ -32,7 +35,6 @@ class Diagram:
             name = type(self).__name__
             raise TypeError(f"build a {name} with one of its class methods, as {name}.from_nodes")
         self._table = table
-        self._graph = table.to_graph()
         self._var_names = None if var_names is None else tuple(var_names)
         if (names := self._var_names) is not None and not (
             all(isinstance(name, str) for name in names)
@@ -48,7 +50,7 @@ class Diagram:
     @property
     def num_nodes(self) -> int:
         """The number of inner nodes."""
-        return self._graph.num_nodes() - 2
+        return len(self._table.inner)
 
     @property
     def graph(self) -> rx.PyDiGraph:
@@ -58,7 +60,8 @@ class Diagram:
         payload is its variable, and the root comes last. An edge's payload is its bit, or
         ``(bit, weight)`` in a weighted diagram. ``attrs`` holds ``num_vars`` and ``root``.
         """
-        graph = self._graph.copy()
+        require_memory(self.num_nodes * _GRAPH_BYTES, "the diagram's graph")
+        graph = self._table.to_graph()
         graph.attrs = {"num_vars": self.num_vars, "root": self._table.root}
         return graph
 

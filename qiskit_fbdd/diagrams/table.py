@@ -9,7 +9,10 @@ from typing import Any, TypeVar
 
 import rustworkx as rx
 
+
 T = TypeVar("T")
+
+_EDGES_AT_ONCE = 1 << 16  # Ctrl-C gets its turn between calls to rustworkx.
 
 
 @dataclass(frozen=True)
@@ -44,9 +47,11 @@ class NodeTable:
         graph: rx.PyDiGraph = rx.PyDiGraph(multigraph=True)
         graph.add_nodes_from([False, True, *self.var[2:]])
         for bit, (children, weights) in enumerate([(self.low, self.w0), (self.high, self.w1)]):
-            graph.add_edges_from(
-                [(u, children[u], (bit, weights[u]) if weights else bit) for u in self.inner]
-            )
+            for start in range(0, len(self.inner), _EDGES_AT_ONCE):
+                rows = self.inner[start : start + _EDGES_AT_ONCE]
+                graph.add_edges_from(
+                    [(u, children[u], (bit, weights[u]) if weights else bit) for u in rows]
+                )
         return graph
 
     def fold(self, zero: T, one: T, combine: Callable[[int, T, T], T]) -> T:

@@ -3,47 +3,67 @@
 from __future__ import annotations
 
 import operator
-import threading
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from functools import cmp_to_key
+from itertools import groupby
 from typing import Any
 
 from ..core.bits import as_integer
 from ..core.builder import Builder
 from ..core.limits import LimitError
 from ..table import NodeTable
+from .runtime import in_worker, new_manager
 
 Function = Any
 """An OxiDD function."""
 
-_SHALLOW = 1000
-_STACK_PER_VAR = 256
+_QUICK_LEVELS = 16  # An operation on so few levels takes milliseconds, and needs no thread.
+_QUICK_CAPACITY = 1 << 18  # Room for dozens of the largest diagrams on so few levels.
+_FIRST_CAPACITY = 1 << 21  # Just over the default limit, so only a raised limit starts again.
+_GROWTH = 4  # The attempts that run out of room then cost about a third of the last one.
+_MAX_CAPACITY = 1 << 28  # 12 GiB in OxiDD, and far more as a table.
+
+
+class _StoppedError(Exception):
+    """The manager is full, or nobody waits for the result any more."""
 
 
 class Engine:
-    """An OxiDD manager with a node limit, whose levels test the variables in ``order``."""
+    """An OxiDD manager for ``capacity`` nodes, whose levels test the variables in ``order``."""
 
-    def __init__(self, order: Sequence[int], max_nodes: int) -> None:
-        from oxidd.bdd import BDDManager
-
+    def __init__(self, order: Sequence[int], capacity: int) -> None:
         self._order = order
         self._level = {var: level for level, var in enumerate(order)}
-        self._max_nodes = as_integer(max_nodes, "max_nodes", 1)
-        capacity = min(self._max_nodes + 2, 1 << 28)
-        self._manager = BDDManager(capacity, min(capacity, 1 << 18, 1 << min(len(order), 18)), 1)
-        self._manager.add_vars(len(order))
+        self._capacity = capacity
+        self._abandoned = False
+        self._manager = new_manager(len(order), capacity + 2)
         self.false, self.true = self._manager.false(), self._manager.true()
 
+    def attempt(self, job: Callable[[Engine], Function], num_vars: int) -> NodeTable | None:
+        """Return the diagram of the function that ``job`` computes, or ``None`` without room."""
+        levels = len(self._order)
+        try:
+            function = (
+                job(self) if levels <= _QUICK_LEVELS else in_worker(lambda: job(self), levels)
+            )
+        except _StoppedError:
+            return None
+        finally:
+            self._abandoned = True  # After Ctrl-C, the worker stops at its next operation.
+        return self._table(function, num_vars)
+
     def apply(self, operation: Callable[..., Function], *operands: Any) -> Function:
-        """Return ``operation(*operands)``, or raise :class:`LimitError` at the node limit."""
+        """Return ``operation(*operands)``, collecting garbage if the manager is full."""
         from oxidd.util import DDMemoryError
 
         for _ in range(2):
+            if self._abandoned:
+                break
             try:
                 return operation(*operands)
             except DDMemoryError:
                 self._manager.gc()
-        raise self._too_large()
+        raise _StoppedError
 
     def node(self, var: int, low: Function, high: Function) -> Function:
         """Return ``high if var else low``."""
@@ -60,20 +80,22 @@ class Engine:
         """Fold an associative, commutative operation, from the deepest top variable up.
 
         This order keeps the intermediate results small: on random 3-SAT with 50 variables it is
-        hundreds of times faster than the order of the file.
+        hundreds of times faster than the order of the file. Ties go by the next variable down, so
+        that an operand does not have to be carried past all those before it.
         """
         result = self.true if operation is operator.and_ else self.false
-        for operand in sorted(operands, key=lambda f: -(f.node_level() or 0)):
-            result = self.apply(operation, result, operand)
+        for _, tied in groupby(sorted(operands, key=_top, reverse=True), _top):
+            for operand in sorted(tied, key=cmp_to_key(_deeper_first)):
+                result = self.apply(operation, result, operand)
         return result
 
     def function(self, table: NodeTable) -> Function:
         """Return the function of a diagram, which may be free or in another order."""
         return table.fold(self.false, self.true, lambda u, lo, hi: self.node(table.var[u], lo, hi))
 
-    def table(self, function: Function, num_vars: int) -> NodeTable:
+    def _table(self, function: Function, num_vars: int) -> NodeTable:
         """Return the diagram of a function."""
-        builder = Builder(num_vars, self._max_nodes)
+        builder = Builder(num_vars, self._capacity + 2)
         root = builder.expand(
             function,
             {self.false: 0, self.true: 1},
@@ -81,29 +103,38 @@ class Engine:
         )
         return builder.table(root)
 
-    def _too_large(self) -> LimitError:
-        return LimitError(
-            f"the diagram needs more than the node limit of {self._max_nodes:,}: "
-            "raise max_nodes, or number the variables so that related ones are close"
-        )
+
+def _top(function: Function) -> int:
+    return function.node_level() or 0
+
+
+def _deeper_first(f: Function, g: Function) -> int:
+    """Compare the levels along one path of each function, which for a clause is all of them."""
+    while f != g:
+        a, b = f.node_level(), g.node_level()
+        if a is None or b is None:
+            return (b is None) - (a is None)
+        if a != b:
+            return b - a
+        f, g = (max(h.cofactors(), key=_top) for h in (f, g))
+    return 0
 
 
 def build(
     num_vars: int, order: Sequence[int], max_nodes: int, job: Callable[[Engine], Function]
 ) -> NodeTable:
-    """Return the diagram of the function that ``job`` computes over the variables in ``order``."""
+    """Return the diagram of the function that ``job`` computes over the variables in ``order``.
 
-    def run() -> NodeTable:
-        engine = Engine(order, max_nodes)
-        return engine.table(job(engine), num_vars)
-
-    if len(order) <= _SHALLOW:
-        return run()
-    # OxiDD recurses once for each level, and would crash the process on an ordinary stack.
-    with ThreadPoolExecutor(1) as pool:
-        previous = threading.stack_size((4 + (len(order) * _STACK_PER_VAR >> 20)) << 20)
-        try:
-            result = pool.submit(run)
-        finally:
-            threading.stack_size(previous)
-        return result.result()
+    A manager's room is fixed and reserved at once. So that a generous ``max_nodes`` costs nothing,
+    the first manager is modest, and ``job`` runs again in a larger one whenever it fills up.
+    """
+    limit = min(as_integer(max_nodes, "max_nodes", 1), _MAX_CAPACITY)
+    capacity = min(limit, _QUICK_CAPACITY if len(order) <= _QUICK_LEVELS else _FIRST_CAPACITY)
+    while (table := Engine(order, capacity).attempt(job, num_vars)) is None and capacity < limit:
+        capacity = min(limit, capacity * _GROWTH)
+    if table is None or len(table.inner) > limit:
+        raise LimitError(
+            f"the diagram needs more than the node limit of {limit:,}: "
+            "raise max_nodes, or number the variables so that related ones are close"
+        )
+    return table
