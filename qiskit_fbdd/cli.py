@@ -13,6 +13,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
+from .diagrams.building.amplitudes import PYTHON_ADVICE
 from .diagrams.core.limits import DEFAULT_MAX_NODES
 from .diagrams.fbdd import FBDD
 from .diagrams.output.atomic import write_atomically
@@ -20,6 +21,7 @@ from .formats.loading import load
 from .progress import stage
 
 _FLAG_FOR = {
+    PYTHON_ADVICE: "",
     "normalize=True": "--normalize",
     "project=True": "--project",
     "output=": "--output",

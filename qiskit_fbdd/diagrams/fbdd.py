@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,7 +13,7 @@ import rustworkx as rx
 from ..progress import stage
 from .analysis import compression
 from .base import Diagram
-from .building import automata, expression, foreign, operations
+from .building import automata, expression, foreign, listings, operations
 from .building.clauses import from_clauses
 from .core import boolean
 from .core.bits import as_index
@@ -99,8 +100,41 @@ class FBDD(Diagram):
     @classmethod
     @stage("Building the diagram")
     def from_truth_table(cls, values: Any) -> FBDD:
-        """Build the diagram of a sequence of ``2**n`` bits, whose entry ``x`` is ``f(x)``."""
-        return cls(boolean.from_truth_table(values))
+        """Build the diagram of ``2**n`` bits, whose entry ``x`` is ``f(x)``.
+
+        They may be a string of 0 and 1, in which whitespace is ignored. It starts with ``f(0)``,
+        as Qiskit prints a ``TruthTable``: ``"0100"`` is true where only qubit 0 is 1.
+        """
+        return cls(listings.from_truth_table(values))
+
+    @classmethod
+    @stage("Building the diagram")
+    def from_solutions(cls, marked: Iterable[int | str], num_vars: int | None = None) -> FBDD:
+        """Build the function that is true on the marked inputs, on any number of variables.
+
+        Args:
+            marked: Integers, or bitstrings with qubit 0 rightmost. Repeats do no harm.
+            num_vars: By default the length of the bitstrings, or the fewest variables that hold
+                every integer.
+
+        Raises:
+            ValueError: An input does not fit, or there is neither an input nor ``num_vars``.
+        """
+        return cls(listings.from_solutions(marked, num_vars))
+
+    @classmethod
+    @stage("Building the diagram")
+    def from_function(cls, num_vars: int, f: Callable[[int], object]) -> FBDD:
+        """Build the diagram of a Python function, by calling it on all ``2**num_vars`` inputs.
+
+        Args:
+            num_vars: The number of variables, at most 24.
+            f: Takes an integer whose bit ``i`` is qubit ``i``. Its result counts as in an ``if``.
+
+        Raises:
+            LimitError: There are more than 24 variables.
+        """
+        return cls(listings.from_function(num_vars, f))
 
     @classmethod
     @stage("Building the diagram")
@@ -187,6 +221,14 @@ class FBDD(Diagram):
                 raise ValueError(f"variable {key!r} can be fixed to 0 or 1, not {bit!r}")
         fixed = {number[key]: bit for key, bit in values.items()}
         return FBDD(boolean.restrict(self._table, fixed), self._var_names)
+
+    def __bool__(self) -> bool:
+        warnings.warn(
+            "an FBDD is always true to Python's 'and', 'or', 'not' and 'if': combine functions "
+            "with &, | and ~, and use count() to see whether one has solutions",
+            stacklevel=2,
+        )
+        return True
 
     def __invert__(self) -> FBDD:
         return FBDD(boolean.negate(self._table), self._var_names)

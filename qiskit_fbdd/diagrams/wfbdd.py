@@ -12,7 +12,7 @@ import rustworkx as rx
 from ..progress import stage
 from .analysis import compression
 from .base import Diagram
-from .building import amplitudes, automata, foreign
+from .building import amplitudes, automata, foreign, probabilities
 from .core import semantics, weighting
 from .core.bits import as_index, as_integer
 from .core.limits import DEFAULT_MAX_NODES
@@ -129,6 +129,21 @@ class WFBDD(Diagram):
             ValueError: A key does not fit, an amplitude is not finite, or the norm is wrong.
         """
         return cls(amplitudes.from_mapping(mapping, num_qubits, normalize, tolerance))
+
+    @classmethod
+    @stage("Building the diagram")
+    def from_probabilities(cls, p: Any, num_qubits: int | None = None) -> WFBDD:
+        """Build the state with amplitudes ``sqrt(p / sum(p))``, whose measurements follow ``p``.
+
+        Args:
+            p: Probabilities or counts: a vector, or a mapping from integers or bitstrings, such
+                as Qiskit's ``Counts`` or ``QuasiDistribution``. Spaces in a key are ignored.
+            num_qubits: As in :meth:`from_statevector` and :meth:`from_amplitudes`.
+
+        Raises:
+            ValueError: A value is negative or not finite, all are zero, or they do not fit.
+        """
+        return cls(probabilities.from_probabilities(p, num_qubits))
 
     @classmethod
     @stage("Building the diagram")

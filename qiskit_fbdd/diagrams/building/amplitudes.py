@@ -10,12 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from ..core.bits import as_index, as_integer, as_num_vars
+from ..core.bits import as_index, as_integer, as_num_vars, num_bits
 from ..core.builder import GAUGE, TOLERANCE, Edge, WeightedBuilder
+from ..core.limits import MAX_NODES
 from ..table import NodeTable
+from .node_bound import refuse_if_over
 
 NOISE = 5e-13
 """Amplitudes under this count as zero where they are also negligible beside their neighbours."""
+
+PYTHON_ADVICE = ", or use WFBDD.from_probabilities"
+"""The part of an error message that does not apply on the command line."""
 
 _BLOCK_VARS = 16
 _HASH = np.random.default_rng(0).integers(2**62, size=6) * 2 + 1
@@ -25,20 +30,21 @@ def from_vector(
     vector: Any, num_qubits: int | None, normalize: bool, tolerance: float | None
 ) -> NodeTable:
     """Return the diagram of a vector padded with zeros, with the highest qubit at the root."""
-    sparse = sys.modules.get("scipy.sparse")
-    if sparse is not None and sparse.issparse(vector):
+    if is_sparse(vector):
         n = _num_qubits(vector.shape, num_qubits)
         entries = vector.tocoo(copy=True)
         entries.sum_duplicates()
         keys = [int(row) + int(column) for row, column in zip(entries.row, entries.col)]
-        return _from_entries(n, keys, _as_numbers(entries.data), normalize, tolerance)
+        return _from_entries(n, keys, as_numbers(entries.data), normalize, tolerance)
     if any(dimension != 2 for dimension in getattr(vector, "dims", tuple)()):
         raise ValueError(f"the state's subsystems {vector.dims()} are not all qubits")
-    values = _as_numbers(vector)
+    values = as_numbers(vector)
     n = _num_qubits(values.shape, num_qubits)
     low_vars = min(n, _BLOCK_VARS)
     blocks = np.split(values.reshape(-1), range(1 << low_vars, values.size, 1 << low_vars))
     reducer = _Reducer(n, blocks, normalize, tolerance)
+    if values.size > MAX_NODES:
+        refuse_if_over((reducer.leaves(b)[1] for b in blocks), reducer.tolerance, MAX_NODES)
     tops = [reducer.merge_dense(*reducer.leaves(block), range(low_vars)) for block in blocks]
     nodes, factors = (np.concatenate(column) for column in zip(*tops))
     return reducer.table(*reducer.merge_dense(nodes, factors, range(low_vars, n)))
@@ -52,15 +58,11 @@ def from_mapping(
         raise TypeError(f"amplitudes must be a mapping, not {type(mapping).__name__}")
     if not mapping:
         raise ValueError("there are no amplitudes, so there is no state to prepare")
-    if num_qubits is None:
-        lengths = [len(key) for key in mapping if isinstance(key, str)]
-        widths = (as_integer(key, "a key that is not a bitstring").bit_length() for key in mapping)
-        num_qubits = lengths[0] if lengths else max(1, *widths)
-    n = _as_num_qubits(num_qubits)
+    n = _as_num_qubits(num_bits(mapping) if num_qubits is None else num_qubits)
     keys = [as_index(key, n) for key in mapping]
     if len(set(keys)) < len(keys):
         raise ValueError("a basis state is listed twice, as an integer and as a bitstring")
-    values = _as_numbers(list(mapping.values()))
+    values = as_numbers(list(mapping.values()))
     if values.ndim != 1:
         raise ValueError("each amplitude must be a single number")
     return _from_entries(n, keys, values, normalize, tolerance)
@@ -89,16 +91,45 @@ def _from_entries(
     return reducer.table(nodes, factors)
 
 
-def _as_numbers(values: Any) -> np.ndarray:
+def is_sparse(vector: Any) -> bool:
+    """Whether this is a SciPy sparse array, which it cannot be before SciPy is imported."""
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and sparse.issparse(vector)
+
+
+def as_numbers(values: Any, what: str = "amplitudes") -> np.ndarray:
+    """Return an array of numbers, or say in one sentence why ``what`` are none."""
     try:
         array = np.asarray(values)
         if array.dtype.kind == "O" and not any(isinstance(v, str | None) for v in array.flat):
-            array = array.astype(complex)
+            unbound = any(getattr(v, "parameters", None) for v in array.flat)
+            array = array if unbound else array.astype(complex)
+        else:
+            unbound = False
     except (TypeError, ValueError, OverflowError) as error:
-        raise TypeError(f"amplitudes must be a vector of numbers: {error}") from None
+        raise TypeError(f"{what} must be a vector of numbers: {error}") from None
+    if unbound:
+        raise TypeError(
+            f"{what} must be numbers, not unbound parameters, because the diagram depends on "
+            "their values"
+        )
     if array.dtype.kind not in "biufc":
-        raise TypeError(f"amplitudes must be numbers, not {array.dtype.name} values")
+        raise TypeError(f"{what} must be numbers, not {array.dtype.name} values")
     return array
+
+
+def _advice_on_norm(blocks: Sequence[np.ndarray], norm: float) -> str:
+    """Rescaling probabilities or counts as if they were amplitudes gives another distribution."""
+    rescale = "pass normalize=True to rescale them"
+    if any(block.imag.any() or (block.real < 0).any() for block in blocks):
+        return rescale
+    roots = f"give their square roots{PYTHON_ADVICE}"
+    # Probabilities that were rounded for print sum to 1 within a percent.
+    if norm < 1:
+        total = sum(float(block.real.sum(dtype=float)) for block in blocks)
+        if abs(total - 1) < min(0.01, (1 - norm) / 2):
+            return f"they sum to 1 like probabilities, so {roots}"
+    return f"{rescale}; if they are counts or probabilities, {roots}"
 
 
 def _as_num_qubits(value: Any) -> int:
@@ -131,9 +162,8 @@ class _Reducer:
         self._largest, self._norm = self._measure(blocks)
         norm = self._largest * self._norm
         if not normalize and abs(norm - 1) > max(1e-10, 8 * epsilon):
-            raise ValueError(
-                f"the amplitudes have norm {norm:.12g}, not 1: pass normalize=True to rescale them"
-            )
+            advice = _advice_on_norm(blocks, norm)
+            raise ValueError(f"the amplitudes have norm {norm:.12g}, not 1: {advice}")
         if tolerance is None:
             self._noise = NOISE if epsilon < 1e-10 else epsilon
             per_node = max(TOLERANCE / n, min(4 * epsilon, 1e-6))
@@ -142,6 +172,7 @@ class _Reducer:
         else:
             raise ValueError(f"tolerance must be at least 0 and under 1, not {tolerance!r}")
         self._builder = WeightedBuilder(n, tolerance=per_node)
+        self.tolerance = self._builder.tolerance
 
     def _parts(self, block: np.ndarray) -> np.ndarray:
         """Real and imaginary parts, which divide without overflow where complex numbers do not."""
@@ -178,7 +209,7 @@ class _Reducer:
         factors = np.zeros(len(pairs), dtype=pairs.dtype)
         live = np.flatnonzero(children[:, 0] | children[:, 1])
         children, pairs = children[live], pairs[live]
-        tolerance = self._builder.tolerance
+        tolerance = self.tolerance
         sizes = np.abs(pairs)
         norms = np.hypot(sizes[:, 0], sizes[:, 1])
         noise = self._noise * 2 ** min(var / 2, 60)

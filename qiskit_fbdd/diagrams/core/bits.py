@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,19 @@ def as_index(x: int | str, num_vars: int) -> int:
     if index >> num_vars:
         raise ValueError(f"a basis state of {index.bit_length()} bits does not fit in {num_vars}")
     return index
+
+
+def without_spaces(key: Any) -> Any:
+    """Return a key of measured counts without the spaces that part its registers."""
+    return key.replace(" ", "") if isinstance(key, str) else key
+
+
+def num_bits(keys: Collection[Any]) -> int:
+    """Return the length of the first bitstring, or else the fewest bits that hold each integer."""
+    for key in keys:
+        if isinstance(key, str):
+            return len(key)
+    return max(1, *(as_integer(x, "a key that is not a bitstring").bit_length() for x in keys))
 
 
 def subsets(mask: int) -> Iterator[int]:

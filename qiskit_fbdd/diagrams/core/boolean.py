@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -75,20 +74,3 @@ def truth_table(table: NodeTable) -> np.ndarray:
 def renumber(table: NodeTable, number: Mapping[int, int], num_vars: int) -> NodeTable:
     """Return the diagram with each variable ``x`` that it tests renamed ``number[x]``."""
     return replace(table, num_vars=num_vars, var=(-1, -1, *[number[x] for x in table.var[2:]]))
-
-
-def from_truth_table(values: Any) -> NodeTable:
-    """Return the diagram whose value on ``x`` is ``values[x]``, highest variable at the root."""
-    array = np.asarray(values)
-    if array.dtype.kind not in "biuf" or not ((array == 0) | (array == 1)).all():
-        raise ValueError("a truth table must hold only 0 and 1, or False and True")
-    if array.ndim != 1 or not array.size or array.size & (array.size - 1):
-        raise ValueError(f"a truth table's length must be a power of two, not {array.shape}")
-    builder = Builder(array.size.bit_length() - 1)
-    rows = array.astype(np.int32)
-    for x in range(builder.num_vars):
-        size = len(builder.var)
-        pairs, group = np.unique(rows[::2] * np.int64(size) + rows[1::2], return_inverse=True)
-        made = [builder.node(x, *divmod(pair, size)) for pair in pairs.tolist()]
-        rows = np.array(made, dtype=np.int32)[group]
-    return builder.table(int(rows[0]))

@@ -12,6 +12,9 @@ DEFAULT_MAX_NODES = 2_000_000
 MAX_DENSE_VARS = 30
 """Variables in a function that returns a dense array."""
 
+MAX_CALLED_VARS = 24
+"""Variables of a Python function that is called on every input."""
+
 MAX_NESTING = 100_000
 """Parentheses open at once in an expression."""
 

@@ -1,0 +1,51 @@
+"""A quick lower bound on the nodes of a dense vector, to refuse one that has no structure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..core.limits import LimitError
+
+_LEVELS = 8  # Only 1/256 of a vector's sub-states lie above these levels.
+_PROBE = (0.6, 0.8 * np.exp(1j))  # Any unit vector that states have no reason to favour.
+
+
+def refuse_if_over(blocks: Iterable[np.ndarray], tolerance: float, max_nodes: int) -> None:
+    """Raise :class:`LimitError` if the vector made of ``blocks`` surely needs too many nodes.
+
+    A sub-state's mark is the modulus of its overlap with a fixed product state, over its norm.
+    Sub-states that share a node, each level of which may move them by ``tolerance``, have close
+    marks. So marks that lie apart are different nodes, and NumPy counts those quickly.
+    """
+    cells: list[list[np.ndarray]] = [[] for _ in range(_LEVELS)]
+    held, next_count = 0, max_nodes
+    for overlaps in blocks:
+        overlaps = overlaps[: len(overlaps) >> _LEVELS << _LEVELS]
+        norms = np.abs(overlaps)
+        for level, found in enumerate(cells):
+            width = 4 * tolerance * (level + 1)
+            low, high = overlaps[::2], overlaps[1::2]
+            overlaps = _PROBE[0] * low + _PROBE[1] * high
+            norms = np.hypot(norms[::2], norms[1::2])
+            tested = np.abs(low - high) > 2 * width * norms  # Equal halves need no node.
+            marks = np.abs(overlaps[tested]) / norms[tested]
+            found.append(_distinct((marks / width).astype(np.int64)))
+            held += len(found[-1])
+        if held > next_count:
+            cells = [[_distinct(np.concatenate(found))] for found in cells]
+            held = sum(len(found[0]) for found in cells)
+            apart = sum(np.count_nonzero(np.diff(found[0]) > 1) for found in cells)
+            if apart > max_nodes:
+                raise LimitError(
+                    f"the vector has too little structure: its diagram needs more than the limit "
+                    f"of {max_nodes:,} nodes"
+                )
+            next_count = max(max_nodes, held + max_nodes // 8)
+
+
+def _distinct(values: np.ndarray) -> np.ndarray:
+    """Return the sorted values, which are not negative; ``np.unique`` is many times slower."""
+    values = np.sort(values)
+    return values[np.diff(values, prepend=-1) > 0]
