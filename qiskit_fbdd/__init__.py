@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from . import library
+    from . import dropin, library
     from .diagrams.core.limits import LimitError
     from .diagrams.fbdd import FBDD
     from .diagrams.wfbdd import WFBDD
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .gates.lookup import DiagramLookup
     from .gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
     from .gates.state_preparation import WFBDDStatePreparation
+    from .transpiler.preset import generate_pass_manager
     from .transpiler.synthesis_pass import FBDDSynthesis
     from .transpiler.verification_pass import FBDDVerification
     from .verification.harness import VerificationReport, verify
@@ -33,6 +34,7 @@ _HOMES = {
     "gates.lookup": ["DiagramLookup"],
     "gates.oracles": ["FBDDBitFlipOracle", "FBDDPhaseOracle"],
     "gates.state_preparation": ["WFBDDStatePreparation"],
+    "transpiler.preset": ["generate_pass_manager"],
     "transpiler.synthesis_pass": ["FBDDSynthesis"],
     "transpiler.verification_pass": ["FBDDVerification"],
     "verification.harness": ["VerificationReport", "verify"],
@@ -52,6 +54,8 @@ __all__ = [
     "WFBDDLCUBlockEncoding",
     "WFBDDProjectorBlockEncoding",
     "WFBDDStatePreparation",
+    "dropin",
+    "generate_pass_manager",
     "library",
     "load",
     "verify",
@@ -59,8 +63,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name == "library":
-        return import_module(".library", __name__)
+    if name == "__version__":
+        return import_module("importlib.metadata").version("qiskit-fbdd")
+    if name in ("dropin", "library"):
+        return import_module(f".{name}", __name__)
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f".{home}", __name__), name)

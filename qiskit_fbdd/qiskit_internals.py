@@ -167,6 +167,18 @@ def _inverse_flag_works() -> bool:
     return not _inverse_flag(gate) and _inverse_flag(gate.inverse())
 
 
+def stored_definition(gate: Gate) -> QuantumCircuit | None:
+    """Return the definition that was assigned to a gate or that it has built, and build none."""
+    return gate._definition if _stored_definition_works() else gate.definition
+
+
+@_trial
+def _stored_definition_works() -> bool:
+    gate = StatePreparation([0.6, 0.8])
+    before, gate.definition = gate._definition, QuantumCircuit(1)
+    return before is None and gate._definition is gate.definition
+
+
 def oracle_formula(oracle: Gate) -> tuple[str, tuple[str, ...]] | None:
     """Return the expression of Qiskit's oracle and each qubit's variable, or ``None``."""
     return _formula(oracle) if _formula_works() else None

@@ -1,113 +1,164 @@
-"""Choosing between Qiskit's gate and ours, by two-qubit gates after routing."""
+"""Choosing between a gate as it stands and our plans for it, by their price on the target."""
 
 from __future__ import annotations
 
-import math
-from functools import cached_property
+from dataclasses import dataclass
+from typing import Any, cast
 
 from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
-from qiskit.transpiler import (
-    CouplingMap,
-    PassManager,
-    TranspilerError,
-    generate_preset_pass_manager,
-)
+from qiskit.transpiler import TranspilerError
 
+from ..diagrams.base import table_of
 from ..diagrams.core.limits import LimitError
 from ..gates.diagram_gate import DiagramGate, replanned
-from ..synthesis.goal import Goal
-from .requests import Request
-
-_MAX_ROUTED = 20_000
-"""A circuit with more CX is compared before routing."""
-
-_ROUTING_SPREAD = 4
-"""Routing rarely multiplies a CX count by more than this."""
+from ..synthesis.goal import Goal, Options
+from .price import ROUTING_SPREAD, UNKNOWN, Price, Pricer
+from .requests import MAX_ENUMERATED, Request
+from .safety import Permission, Refusal, Site
 
 _MAX_CANDIDATES = 4
-"""Plans that are routed on trial, spread along the trade-off."""
+"""Plans that are priced, spread along the trade-off."""
 
 _MARGIN = 0.95
 """Routing is random, so a replacement must be this much cheaper to be worth the risk."""
 
-_MAX_ENUMERATED = 20
-"""Variables past which Qiskit's own oracle is no way out, since it lists every input."""
+_WORTH_NEW_QUBITS = 0.75
+"""New qubits bring noise and can put a circuit past simulation, so they must save a quarter."""
+
+_MAX_CUBES = 64
+"""Qiskit spends a multi-controlled gate on each cube, so with more it is slow and cannot win."""
+
+_MORE_ROOM = "More idle qubits, or a higher max_ancillas or effort, may give a cheaper one."
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Our best gate, both prices, and the reason to keep the original if there is one."""
+
+    gate: DiagramGate | None
+    price: Price = UNKNOWN
+    original_price: Price = UNKNOWN
+    refusal: Refusal | None = None
 
 
 class Chooser:
-    """Picks gates for one device, and remembers its choices.
+    """Picks gates for one target, and remembers its choices.
 
-    Ours is taken if its cost, times ``handicap``, is no more than that of Qiskit's gate.
+    Ours is taken if its price, times ``handicap``, is no more than the original's.
     """
 
-    def __init__(self, coupling_map: CouplingMap | None, handicap: float = 1) -> None:
-        self._coupling_map = coupling_map
-        self._handicap = handicap if coupling_map is None else handicap / _MARGIN
-        self._chosen: dict[object, DiagramGate | None] = {}
+    def __init__(self, pricer: Pricer, options: Options, handicap: float = 1) -> None:
+        self._pricer, self._options = pricer, options
+        is_random = pricer.coupling_map is not None and not pricer.counts_t
+        self._handicap = handicap / _MARGIN if is_random else handicap
+        self._chosen: dict[object, Choice] = {}
 
-    def choose(self, request: Request, budget: int) -> DiagramGate | None:
-        """Return our cheapest gate within ``budget`` ancillas, or ``None`` to keep Qiskit's.
+    def choose(self, request: Request, permission: Permission, site: Site) -> Choice:
+        """Return the choice for a gate that is safe to replace.
 
         Raises:
-            TranspilerError: Neither can be built.
+            TranspilerError: Neither our gate nor Qiskit's can be built.
         """
-        key = request.key(), budget
+        budget = permission.max_ancillas
+        free = budget - permission.num_new
+        # All uses of a state must get one verdict, so neither controls nor neighbours count.
+        context = (0, 0, 0) if request.is_state else (request.num_controls, *_lent(request, site))
+        key = request.key(), budget, free, context
         if key not in self._chosen:
             try:
-                self._chosen[key] = self._choose(request, budget)
+                self._chosen[key] = self._choose(request, budget, free, context[1:])
             except LimitError as error:
-                if not request.is_state and request.base.num_qubits > _MAX_ENUMERATED:
+                if request.is_enumerated and request.base.num_qubits > MAX_ENUMERATED:
                     raise TranspilerError(
                         f"cannot synthesise '{request.base.name}': {error}"
                     ) from None
-                self._chosen[key] = None
+                self._chosen[key] = Choice(None, refusal=Refusal(f"No plan: {error}.", _MORE_ROOM))
         return self._chosen[key]
 
-    def _choose(self, request: Request, budget: int) -> DiagramGate | None:
-        gate = request.diagram_gate()
-        options = replanned(gate, Goal(max_ancillas=budget))
-        if self._coupling_map is None:
-            options = options[-1:]
-        elif len(options) > _MAX_CANDIDATES:
-            most = _ROUTING_SPREAD * options[-1].resources().num_cx
-            close = [option for option in options if option.resources().num_cx <= most]
-            options = close[: -1 : len(close) // (_MAX_CANDIDATES - 1) + 1] + close[-1:]
+    def _choose(self, request: Request, budget: int, free: int, lent: tuple[int, ...]) -> Choice:
+        source = request.diagram_gate()
+        gate, price = self._cheapest(request, source, budget)
+        original = self._original_price(request, source, price, lent)
+        if gate.num_ancillas > free:
+            try:
+                narrow, narrow_price = self._cheapest(request, source, free)
+            except LimitError:
+                narrow, narrow_price = gate, UNKNOWN
+            if price > min(narrow_price, original).times(_WORTH_NEW_QUBITS):
+                if narrow_price.times(self._handicap) > original >= price:
+                    reason = "Ours needs new qubits, and they would save under a quarter."
+                    remedy = "Idle qubits in the circuit are borrowed for any saving."
+                    return Choice(gate, price, original, Refusal(reason, remedy))
+                gate, price = narrow, narrow_price
+        if price.times(self._handicap) > original:
+            return Choice(gate, price, original, Refusal("Ours is not cheap enough.", _MORE_ROOM))
+        return Choice(gate, price, original)
+
+    def _cheapest(
+        self, request: Request, source: DiagramGate, budget: int
+    ) -> tuple[DiagramGate, Price]:
+        gates = replanned(source, self._goal(request, budget))
+        if not self._pricer.counts_t:
+            spread = 1 if self._pricer.coupling_map is None else ROUTING_SPREAD
+            most = spread * gates[-1].resources().num_cx
+            gates = [gate for gate in gates if gate.resources().num_cx <= most]
+        if len(gates) > _MAX_CANDIDATES:
+            gates = gates[: -1 : len(gates) // (_MAX_CANDIDATES - 1) + 1] + gates[-1:]
         # Ancillas cost swaps, so the fewest CX before routing need not be the fewest after it.
-        best, least = options[-1], self._cost(options[-1].definition)
-        for option in reversed(options[:-1]):
-            if (
-                option.resources().num_cx < least
-                and (cost := self._cost(option.definition)) <= least
-            ):
-                best, least = option, cost
-        return best if least * self._handicap <= self._original_cost(request, least) else None
+        best, least = gates[-1], UNKNOWN
+        for gate in reversed(gates):
+            if self._pricer.counts_t or gate.resources().num_cx < least.gates:
+                placed = gate if request.is_state else request.modified(gate)
+                if (price := self._pricer.price(placed.definition)) <= least:
+                    best, least = gate, price
+        return best, least
 
-    def _original_cost(self, request: Request, ours: float) -> float:
-        """Qiskit takes seconds to build its gate, so it is measured only where it might win."""
-        n = request.base.num_qubits
-        might_win = n <= 12 and 4 * ours > 2**n if request.is_state else n <= 7
-        if not might_win:
-            return math.inf
+    def _goal(self, request: Request, budget: int) -> Goal:
+        """A gate's own options come before the pass's, and the device's map before both."""
+        options: dict[str, Any] = {**self._options, **request.options, "max_ancillas": budget}
+        if "coupling_map" in Options.__annotations__ and self._pricer.coupling_map is not None:
+            options["coupling_map"] = self._pricer.coupling_map
+        return Goal.of(cast(Options, options))
+
+    def _original_price(
+        self, request: Request, source: DiagramGate, ours: Price, lent: tuple[int, ...]
+    ) -> Price:
+        if not self._is_worth_pricing(request, source, ours):
+            return UNKNOWN
         try:
-            circuit = QuantumCircuit(n)
-            # An inverse is judged as the gate itself is, so that both get the same verdict.
-            circuit.append(request.qiskit_gate(), range(n))
-            return self._cost(circuit)
-        except (QiskitError, ValueError):  # Its isometry fails on some valid states.
-            return math.inf
+            original = request.original_state() if request.is_state else request.operation
+            circuit = QuantumCircuit(original.num_qubits)
+            circuit.append(original, circuit.qubits)
+            return self._pricer.price(circuit.decompose() if request.is_ours else circuit, *lent)
+        except (QiskitError, ValueError):  # Qiskit's isometry fails on some valid states.
+            return UNKNOWN
 
-    def _cost(self, circuit: QuantumCircuit) -> float:
-        if circuit.num_nonlocal_gates() > _MAX_ROUTED:
-            return 4.0 * circuit.num_nonlocal_gates()
-        return float(self._pipeline.run(circuit).count_ops().get("cx", 0))
+    def _is_worth_pricing(self, request: Request, source: DiagramGate, ours: Price) -> bool:
+        """Qiskit takes seconds to build its gate, so it is priced only where it might win."""
+        n = request.base.num_qubits
+        if request.is_ours:  # With no ancilla it is among the plans, and may not be planned yet.
+            return request.num_ancillas > 0
+        if request.is_state:
+            return n <= 6 or (n <= 12 and 4 * ours.two_qubit_gates > 2**n)
+        if not request.is_enumerated:
+            return True
+        most = 16 if self._pricer.counts_t else 12  # Listing 2^16 inputs takes about a second.
+        return n <= 7 or (n <= most and _num_cubes(source) <= _MAX_CUBES)
 
-    @cached_property
-    def _pipeline(self) -> PassManager:
-        return generate_preset_pass_manager(
-            2,
-            basis_gates=["cx", "u"],
-            coupling_map=self._coupling_map,
-            seed_transpiler=0,
-            qubits_initially_zero=False,
-        )
+
+def _lent(request: Request, site: Site) -> tuple[int, int]:
+    """Return the clean and dirty qubits that Qiskit's own synthesis of an oracle could use."""
+    if request.is_ours:
+        return 0, 0
+    most = request.operation.num_qubits
+    clean = min(site.num_clean - site.num_new, most)
+    return clean, min(site.num_dirty, most - clean)
+
+
+def _num_cubes(oracle: DiagramGate) -> int:
+    """Return the number of paths to 1."""
+    table, paths = table_of(oracle.diagram), [0, 1]
+    for low, high in zip(table.low[2:], table.high[2:]):
+        paths.append(paths[low] + paths[high])
+    return paths[table.root]

@@ -1,9 +1,12 @@
-"""Recognising Qiskit's state preparations and oracles, and what they ask for."""
+"""Recognising Qiskit's and our own state preparations and oracles, and what they ask for."""
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from qiskit.circuit import (
@@ -15,21 +18,35 @@ from qiskit.circuit import (
     InverseModifier,
     Operation,
 )
-from qiskit.circuit.library import BitFlipOracleGate, Initialize, PhaseOracleGate, StatePreparation
+from qiskit.circuit.library import (
+    BitFlipOracleGate,
+    Initialize,
+    Isometry,
+    PhaseOracleGate,
+    StatePreparation,
+)
+from qiskit.exceptions import QiskitError
 
-from ..gates.diagram_gate import DiagramGate
+from ..gates.diagram_gate import DiagramGate, user_request
 from ..gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
-from ..gates.state_preparation import WFBDDStatePreparation
-from ..qiskit_internals import is_inverted, oracle_formula
+from ..gates.state_preparation import WFBDDStatePreparation, undoes_state
+from ..qiskit_internals import is_inverted, oracle_formula, stored_definition
+from .signs import SignRun
 
+MAX_ENUMERATED = 20
+"""Variables past which Qiskit cannot build its own oracle, since it lists every input."""
+
+_OUR_GATES = WFBDDStatePreparation, FBDDPhaseOracle, FBDDBitFlipOracle
 _UNREADABLE = "This version of Qiskit keeps the gate's contents in a way that is not known."
 _LOST_INVERSION = "The gate's name and its base gate disagree on inversion, as they do after QPY."
 
 
 @dataclass(frozen=True)
 class Request:
-    """One of Qiskit's gates, perhaps inverted and controlled, or after resets."""
+    """A state preparation or an oracle, perhaps inverted and controlled, or after resets."""
 
+    operation: Operation
+    """The whole operation, as it stands in the circuit."""
     base: Instruction
     formula: tuple[str, tuple[str, ...]] | None = None
     """An oracle's expression, and the variable of each qubit."""
@@ -42,7 +59,46 @@ class Request:
     @property
     def is_state(self) -> bool:
         """Whether only the gate's action on ``|0...0>`` is specified."""
-        return isinstance(self.base, StatePreparation | Initialize)
+        return isinstance(
+            self.base, StatePreparation | Initialize | Isometry | WFBDDStatePreparation
+        )
+
+    @property
+    def is_ours(self) -> bool:
+        """Whether the gate is one of this package's."""
+        return isinstance(self.base, DiagramGate)
+
+    @property
+    def is_enumerated(self) -> bool:
+        """Whether Qiskit would list every input to build the gate."""
+        return isinstance(self.base, PhaseOracleGate | BitFlipOracleGate)
+
+    @property
+    def hides_its_inverse(self) -> bool:
+        """Whether the gate's ``inverse()`` is an anonymous circuit, which no pass can find."""
+        return isinstance(self.base, Isometry)
+
+    @property
+    def num_ancillas(self) -> int:
+        """The gate's own ancillas, which are its last qubits."""
+        return self.base.num_ancillas if self.is_ours else 0
+
+    @property
+    def method(self) -> str | None:
+        """The construction that the user named for one of our gates."""
+        method = user_request(self.base)[0] if self.is_ours else None
+        return None if method == "auto" else method
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The options that the user gave to one of our gates."""
+        given = user_request(self.base)[1] if self.is_ours else {}
+        return {name: value for name, value in given.items() if value is not None}
+
+    @cached_property
+    def is_redefined(self) -> bool:
+        """Whether the gate holds another definition than the one it would make for itself."""
+        return _is_redefined(self.operation)
 
     @property
     def resets(self) -> bool:
@@ -56,21 +112,38 @@ class Request:
 
     def key(self) -> Hashable:
         """Return a value that is the same for the same state or oracle."""
+        if self.is_ours:
+            options = repr(sorted(self.options.items()))
+            return type(self.base), self.base.diagram, *self.base.params, self.num_ancillas, options
         if self.is_state:
-            return np.array(self.base.params).tobytes()
-        return isinstance(self.base, PhaseOracleGate), self.formula
+            return self._amplitudes().tobytes()
+        return type(self.base), self.formula
 
     def diagram_gate(self) -> DiagramGate:
         """Return our gate for the state or the oracle alone. No input is enumerated."""
+        if self.is_ours:
+            return self.base.inverse() if self.is_state and undoes_state(self.base) else self.base
         if self.formula is None:
-            return WFBDDStatePreparation(self.base.params, normalize=True)
+            return WFBDDStatePreparation(self._amplitudes(), normalize=True)
         expression, var_order = self.formula
-        kind = FBDDPhaseOracle if isinstance(self.base, PhaseOracleGate) else FBDDBitFlipOracle
+        kind = FBDDBitFlipOracle if isinstance(self.base, BitFlipOracleGate) else FBDDPhaseOracle
         return kind(expression, var_order=var_order)
 
-    def qiskit_gate(self) -> Gate:
-        """Return Qiskit's gate for the state or the oracle alone."""
-        return StatePreparation(self.base.params) if self.is_state else self.base.copy()
+    def original_state(self) -> Gate:
+        """Return the preparation that the circuit has now, without inverse, controls or resets."""
+        return self.diagram_gate() if self.is_ours else StatePreparation(self._amplitudes())
+
+    def has_no_unitary(self) -> bool:
+        """Return whether Qiskit's synthesis fails on this state, as on some valid ones it does."""
+        if self.is_ours or stored_definition(self.base) is not None:
+            return False
+        try:
+            return self.original_state().definition is None
+        except (QiskitError, ValueError):
+            return True
+
+    def _amplitudes(self) -> np.ndarray:
+        return np.array(self.base.params, dtype=complex).ravel()
 
     def modified(self, gate: DiagramGate) -> Gate:
         """Return our gate with this request's inverse and controls."""
@@ -87,14 +160,26 @@ def recognise(operation: Operation) -> Request | None:
     # Subclasses may define themselves differently, so types must match exactly.
     if type(operation) in (PhaseOracleGate, BitFlipOracleGate):
         formula = oracle_formula(operation)
-        return Request(operation, formula, doubt=None if formula else _UNREADABLE)
+        return Request(operation, operation, formula, doubt=None if formula else _UNREADABLE)
+    if type(operation) is SignRun:
+        return Request(operation, operation, operation.formula)
     if type(operation) in (StatePreparation, Initialize):
         if len(operation.params) != 1 << operation.num_qubits:
             return None  # A label or an integer names a product state, which needs no CX.
         inverted = type(operation) is StatePreparation and is_inverted(operation)
         doubt = _UNREADABLE if inverted is None else None
-        return Request(operation, inverted=bool(inverted), doubt=doubt)
+        return Request(operation, operation, inverted=bool(inverted), doubt=doubt)
+    if type(operation) is Isometry:
+        is_state = np.shape(operation.params) == (1, 1 << operation.num_qubits, 1)
+        return Request(operation, operation) if is_state and operation.num_qubits else None
+    is_our_class = type(operation).__module__.startswith("qiskit_fbdd.")
+    if is_our_class and isinstance(operation, _OUR_GATES):
+        inverted = isinstance(operation, WFBDDStatePreparation) and undoes_state(operation)
+        return Request(operation, operation, inverted=inverted)
     if isinstance(operation, ControlledGate) and operation.base_gate is not None:
+        # Others, such as MCMTGate, do more with their base gate than to control it.
+        if not is_our_class and type(operation) is not ControlledGate:
+            return None
         base = operation.base_gate
         modifiers = [ControlModifier(operation.num_ctrl_qubits, operation.ctrl_state)]
     elif isinstance(operation, AnnotatedOperation):
@@ -117,4 +202,26 @@ def recognise(operation: Operation) -> Request | None:
             request = replace(request, num_controls=request.num_controls + added, ctrl_state=state)
         else:
             return None
-    return request
+    return request and replace(request, operation=operation)
+
+
+def _is_redefined(operation: Operation) -> bool:
+    if isinstance(operation, AnnotatedOperation):
+        return _is_redefined(operation.base_op)
+    if isinstance(operation, SignRun) or (stored := stored_definition(operation)) is None:
+        return False
+    try:
+        if isinstance(operation, ControlledGate):
+            base, state = operation.base_gate, operation.ctrl_state
+            if _is_redefined(base):
+                return True
+            fresh = base.control(operation.num_ctrl_qubits, ctrl_state=state, annotated=False)
+            return bool(stored_definition(fresh) != stored)
+        is_oracle = isinstance(operation, PhaseOracleGate | BitFlipOracleGate)
+        if is_oracle and operation.num_qubits > MAX_ENUMERATED:
+            return True
+        fresh = copy.copy(operation)
+        fresh.definition = None
+        return bool(fresh.definition != stored)
+    except (QiskitError, ValueError):  # Then Qiskit did not make the stored one.
+        return True

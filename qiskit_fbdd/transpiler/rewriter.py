@@ -11,6 +11,7 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import (
+    AnnotatedOperation,
     BreakLoopOp,
     ContinueLoopOp,
     ControlFlowOp,
@@ -22,14 +23,16 @@ from qiskit.circuit import (
     Reset,
     WhileLoopOp,
 )
+from qiskit.circuit.library import XGate
 
 from ..gates.base import AncillaGate
 from .nesting import operations, wrapped_circuit
 from .requests import Request, recognise
 from .safety import Site
+from .signs import SignRun, has_signs, with_sign_runs
 
 Replace = Callable[[Request, Site], Gate | None]
-"""Returns the gate to put in a request's place, on its qubits and then some clean ones."""
+"""Returns the gate to put in a request's place, on its data qubits and then some clean ones."""
 
 _KEEPS_ZERO = frozenset(["barrier", "delay", "id", "measure"])
 
@@ -58,14 +61,16 @@ class Rewritten:
 class Rewriter:
     """Offers each request in a circuit to ``replace``. Wrappers named ``native`` stay closed."""
 
-    def __init__(self, replace: Replace, native: Collection[str]) -> None:
+    def __init__(self, replace: Replace, native: Collection[str], width: int) -> None:
         self._replace, self._native = replace, native
         self.num_replaced = 0
+        self.width = width
+        """The circuit's qubits, with those that replacements have added."""
 
     def rewrite(self, circuit: QuantumCircuit, wires: Sequence[int], zero: set[int]) -> Rewritten:
         """Rewrite a circuit on ``wires``, and update the set of qubits that are ``zero``."""
         result = Rewritten()
-        self._walk(circuit, wires, circuit.clbits, zero, result)
+        self._walk(with_sign_runs(circuit, self._native), wires, circuit.clbits, zero, result)
         return result
 
     def _walk(
@@ -87,18 +92,19 @@ class Rewriter:
             if not instruction.is_standard_gate():
                 if self._offer(operation, qubits, zero, result):
                     continue
+                if isinstance(operation, SignRun):
+                    self._walk(operation.definition, qubits, bits, zero, result)
+                    continue
                 inner = None if operation.name in self._native else wrapped_circuit(operation)
-                if inner is not None and _worth_opening(inner):
+                if inner is not None and _worth_opening(inner, self._native):
                     result.phase += inner.global_phase
-                    self._walk(inner, qubits, bits, zero, result)
+                    self._walk(with_sign_runs(inner, self._native), qubits, bits, zero, result)
                     continue
             result.steps.append((operation, qubits, bits))
             if isinstance(operation, Reset):
                 zero.update(qubits)
-            elif isinstance(operation, AncillaGate) and zero.issuperset(
-                qubits[len(qubits) - operation.num_ancillas :]
-            ):
-                zero.difference_update(qubits[: len(qubits) - operation.num_ancillas])
+            elif (count := _num_restored(operation)) and zero.issuperset(qubits[-count:]):
+                zero.difference_update(qubits[:-count])
             elif operation.name not in _KEEPS_ZERO or type(operation) in (Gate, Instruction):
                 zero.difference_update(qubits)
 
@@ -107,15 +113,28 @@ class Rewriter:
     ) -> bool:
         if (request := recognise(operation)) is None:
             return False
-        idle = sorted(zero.difference(qubits))
-        from_zero = zero.issuperset(qubits[request.num_controls :])
-        site = Site(from_zero, len(idle), is_native=operation.name in self._native)
+        split = len(qubits) - request.num_ancillas
+        qubits, own = qubits[:split], qubits[split:]
+        idle = own + sorted(zero.difference(qubits, own))
+        num_new = sum(wire >= self.width for wire in idle)
+        site = Site(
+            from_zero=zero.issuperset(qubits[request.num_controls :]),
+            num_clean=len(idle),
+            num_new=num_new,
+            num_dirty=max(0, self.width - len(qubits) - len(idle) + num_new),
+            has_clean_ancillas=zero.issuperset(own),
+            is_native=operation.name in self._native,
+        )
         gate = self._replace(request, site)
         if gate is None:
             return False
         if request.resets:
             result.steps += [(Reset(), [qubit], []) for qubit in qubits]
-        result.steps.append((gate, qubits + idle[: gate.num_qubits - len(qubits)], []))
+        wires = qubits + idle[: gate.num_qubits - len(qubits)]
+        result.steps.append((gate, wires, []))
+        if isinstance(operation, SignRun):
+            result.steps += [(XGate(), [qubits[k]], []) for k in sorted(operation.flips)]
+        self.width = max(self.width, max(wires) + 1)
         zero.difference_update(qubits)
         self.num_replaced += 1
         return True
@@ -146,7 +165,26 @@ class Rewriter:
         return operation.replace_blocks(blocks), qubits + borrowed
 
 
-def _worth_opening(circuit: QuantumCircuit) -> bool:
+def has_candidates(circuit: QuantumCircuit, native: Collection[str]) -> bool:
+    """Return whether a circuit may hold a gate to replace, at any depth."""
+    if has_signs(circuit, native):
+        return True
+    for operation in operations(circuit):
+        is_flow = isinstance(operation, ControlFlowOp)
+        inside = operation.blocks if is_flow else [wrapped_circuit(operation)]
+        if recognise(operation) or any(c is not None and has_signs(c, native) for c in inside):
+            return True
+    return False
+
+
+def _worth_opening(circuit: QuantumCircuit, native: Collection[str]) -> bool:
     """Control flow keeps a wrapper closed, since its conditions name the wrapper's own bits."""
-    inside = list(operations(circuit))
-    return any(map(recognise, inside)) and not any(isinstance(op, ControlFlowOp) for op in inside)
+    has_flow = any(isinstance(op, ControlFlowOp) for op in operations(circuit))
+    return not has_flow and has_candidates(circuit, native)
+
+
+def _num_restored(operation: Operation) -> int:
+    """Return how many of its last qubits an operation is sure to give back in ``|0>``."""
+    if isinstance(operation, Gate | AnnotatedOperation) and (request := recognise(operation)):
+        return request.num_ancillas if request.num_ancillas and not request.is_redefined else 0
+    return operation.num_ancillas if isinstance(operation, AncillaGate) else 0

@@ -6,7 +6,7 @@ Whether a replacement is worth making is the business of ``choice.py``.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .requests import Request
 
@@ -19,6 +19,14 @@ class Site:
     """Whether the gate's qubits, its controls aside, are provably ``|0>``."""
     num_clean: int
     """The other qubits that are provably ``|0>``."""
+    num_new: int = 0
+    """How many of the clean qubits the circuit does not have yet."""
+    num_dirty: int = 0
+    """The other qubits that may hold anything."""
+    has_clean_ancillas: bool = True
+    """Whether the gate's own ancillas are provably ``|0>``. They then count as clean qubits."""
+    is_undone: bool = False
+    """Whether the circuit also holds the inverse of this state preparation."""
     max_ancillas: int | None = None
     """The limit that the user or the device sets."""
     is_native: bool = False
@@ -31,6 +39,8 @@ class Site:
     """Whether the user has said that only a state preparation's action on ``|0...0>`` matters."""
     num_clean_everywhere: int | None = None
     """The clean qubits that every use of this state has, or ``None`` if a use is out of reach."""
+    num_new_everywhere: int = 0
+    """How many of those are new to some use."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,8 @@ class Permission:
     """The most ancillas that the replacement may borrow."""
     is_shared: bool = False
     """Whether every use of the state must get the same unitary, whatever its site."""
+    num_new: int = 0
+    """How many of the ancillas would widen the circuit."""
 
 
 @dataclass(frozen=True)
@@ -56,17 +68,28 @@ class Refusal:
 
 _BY_HAND = "Use WFBDDStatePreparation, FBDDPhaseOracle or FBDDBitFlipOracle in its place."
 _EVERYWHERE = (
-    "If only its action on |0...0> matters, use FBDDSynthesis(replace_everywhere=True), or name "
+    "If only its action on |0...0> matters, use replace_everywhere=True, or name "
     "'fbdd' first for both state_preparation and state_preparation_dg in the HLSConfig."
 )
 
 
 def judge(request: Request, site: Site) -> Permission | Refusal:
-    """Return leave to replace one of Qiskit's gates, or the reason to leave it alone."""
+    """Return leave to replace a gate, or the reason to leave it alone."""
     if site.is_native:
         return Refusal("The target runs this operation natively.", _BY_HAND)
     if request.doubt is not None:
         return Refusal(request.doubt, _BY_HAND)
+    if request.method is not None:
+        return Refusal(f"It names the method {request.method!r}.", "Leave out method.")
+    if not site.has_clean_ancillas:
+        return Refusal(
+            "Its ancillas are not provably |0>, and on other inputs two plans differ.",
+            "Reset them first, or keep qubits_initially_zero=True.",
+        )
+    if request.is_redefined:
+        return Refusal(
+            "Its definition was changed.", "Use a new gate, with no definition assigned."
+        )
     if site.may_be_routed:
         return Refusal(
             "The circuit may be routed already, and a replacement could break the coupling map.",
@@ -74,28 +97,37 @@ def judge(request: Request, site: Site) -> Permission | Refusal:
         )
     # Our state preparation agrees with Qiskit's on |0...0> alone.
     if request.depends_on_input:
-        if site.everywhere and site.num_clean_everywhere is not None:
-            return Permission(_budget(site, site.num_clean_everywhere), is_shared=True)
-        if request.inverted or not site.from_zero:
+        if (
+            site.everywhere
+            and site.num_clean_everywhere is not None
+            and not request.hides_its_inverse
+        ):
+            shared = _permit(request, site, site.num_clean_everywhere, site.num_new_everywhere)
+            return replace(shared, is_shared=True)
+        if request.inverted or not site.from_zero or (request.is_ours and site.is_undone):
             return _refuse_another_unitary(request, site)
-    return Permission(_budget(site, site.num_clean))
+    return _permit(request, site, site.num_clean, site.num_new)
 
 
-def _budget(site: Site, num_clean: int) -> int:
-    if site.may_be_modified:
-        return 0
-    return num_clean if site.max_ancillas is None else min(num_clean, site.max_ancillas)
+def _permit(request: Request, site: Site, num_clean: int, num_new: int) -> Permission:
+    limits = num_clean, site.max_ancillas, request.options.get("max_ancillas")
+    budget = 0 if site.may_be_modified else min(limit for limit in limits if limit is not None)
+    return Permission(budget, num_new=max(0, budget - (num_clean - num_new)))
 
 
 def _refuse_another_unitary(request: Request, site: Site) -> Refusal:
+    if request.hides_its_inverse:
+        return Refusal("It is an isometry whose qubits are not provably |0>.", _BY_HAND)
     if site.everywhere:
         return Refusal(
-            "Another use of this state is out of reach, and would keep Qiskit's unitary.",
+            "Another use of this state is out of reach, and would keep the old unitary.",
             "Take that use out of its power or wrapper, or use WFBDDStatePreparation for all.",
         )
     if request.inverted:
-        return Refusal("It is the inverse of Qiskit's unitary, and ours is another.", _EVERYWHERE)
+        return Refusal("It is the inverse of one unitary, and ours is another.", _EVERYWHERE)
+    if site.from_zero:
+        return Refusal("Its inverse is used too, and both must stay one unitary.", _EVERYWHERE)
     return Refusal(
-        "Its qubits are not provably |0>, and on other inputs our unitary is not Qiskit's.",
+        "Its qubits are not provably |0>, and on other inputs our unitary is another.",
         _EVERYWHERE,
     )

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import logging
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import rustworkx as rx
 from qiskit import QuantumCircuit
@@ -13,28 +15,39 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import CouplingMap, Target, TransformationPass
 
-from ..diagrams.core.bits import as_integer
 from ..qiskit_internals import can_add_qubits, record_added_qubits
-from .choice import Chooser
-from .nesting import occurrences, operations
+from ..synthesis.goal import Goal, Options
+from .choice import Choice, Chooser
+from .decisions import Decision
+from .nesting import occurrences
+from .price import Pricer
 from .requests import Request, recognise
-from .rewriter import Rewriter
+from .rewriter import Rewriter, has_candidates
 from .safety import Permission, Refusal, Site, judge
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_LOG = logging.getLogger(__name__)
+_OUT_OF_REACH = Refusal(
+    "It is under a power, in a controlled wrapper or in a wrapper with control flow.",
+    "Take it out of the wrapper.",
+)
 _UNLIMITED = 100_000
 
 
 class FBDDSynthesis(TransformationPass):
-    """Rebuilds ``StatePreparation``, ``Initialize`` and the oracle gates with fewer gates.
+    """Rebuilds state preparations and oracles, Qiskit's and our own, with fewer gates.
 
     It looks inside users' gates and control flow, and keeps an original that is cheaper, after
     routing if there is a coupling map. Ancillas are idle qubits in ``|0>``, then new qubits, and
-    are reused from gate to gate. Run it before layout.
+    are reused from gate to gate. Run it before layout. It lists what it did with each gate, and
+    why, in ``property_set["fbdd_decisions"]`` and in the log.
 
     Args:
         target: The device, or its backend. Operations that it runs natively are kept.
         coupling_map: The device's connections, if ``target`` does not give them.
-        max_ancillas: The most ancillas for one gate.
+        basis_gates: The device's gates, if there is no ``target``. With Clifford+T, T gates count.
         add_qubits: Whether to add qubits. By default it adds the spare qubits of a device with a
             coupling map, and none on a simulator, where each would double the memory.
         qubits_initially_zero: Whether the circuit's qubits start in ``|0>``.
@@ -42,6 +55,8 @@ class FBDDSynthesis(TransformationPass):
             provably ``|0>``, so the circuit does exactly what it did. If this is set, all are
             replaced, and each inverse by the inverse of the same unitary. That is right where only
             the action on ``|0...0>`` matters, as in amplitude amplification.
+        **options: The goal for each gate, as in the manual's table of options: ``max_ancillas``
+            and the others.
     """
 
     def __init__(
@@ -49,10 +64,11 @@ class FBDDSynthesis(TransformationPass):
         target: Target | None = None,
         *,
         coupling_map: CouplingMap | None = None,
-        max_ancillas: int | None = None,
+        basis_gates: Collection[str] | None = None,
         add_qubits: bool | None = None,
         qubits_initially_zero: bool = True,
         replace_everywhere: bool = False,
+        **options: Unpack[Options],
     ) -> None:
         super().__init__()
         target = getattr(target, "target", target)
@@ -63,14 +79,13 @@ class FBDDSynthesis(TransformationPass):
         elif not isinstance(coupling_map, CouplingMap | None):
             coupling_map = CouplingMap(coupling_map)
         self._coupling_map = coupling_map
-        self._native = frozenset(() if target is None else target.operation_names)
+        self._native = frozenset(getattr(target, "operation_names", None) or basis_gates or ())
         if coupling_map is None:
             self._width = getattr(target, "num_qubits", None) or _UNLIMITED
         else:  # Dead qubits do not count.
             self._width = max(map(len, rx.weakly_connected_components(coupling_map.graph)))
-        self._max_ancillas = (
-            _UNLIMITED if max_ancillas is None else as_integer(max_ancillas, "max_ancillas")
-        )
+        self._options = options
+        self._max_ancillas = int(min(Goal.of(options).max_ancillas, _UNLIMITED))
         if add_qubits is None:
             is_device = coupling_map is not None and "save_state" not in self._native
             add_qubits = is_device and qubits_initially_zero
@@ -81,55 +96,93 @@ class FBDDSynthesis(TransformationPass):
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the rebuilt circuit, or the same one if nothing in it gains."""
         circuit = dag_to_circuit(dag, copy_operations=False)
-        if not any(map(recognise, operations(circuit))):
+        decisions: list[Decision] = []
+        self.property_set["fbdd_decisions"] = decisions
+        if not has_candidates(circuit, self._native):
             return dag
         n = circuit.num_qubits
         may_add = self._add_qubits and self.property_set["layout"] is None and can_add_qubits()
         zero = set(range(0 if self._initially_zero else n, max(n, self._width * may_add)))
-        chooser = Chooser(self._coupling_map)
-        shared = self._shared_budgets(circuit, zero) if self._everywhere else {}
+        pricer = Pricer(self._coupling_map, self._native)
+        chooser = Chooser(pricer, self._options)
+        uses = list(filter(None, map(recognise, occurrences(circuit, recognise))))
+        shared = self._shared_room(circuit, zero, uses)
+        undone = {request.key() for request in uses if request.inverted}
+        unseen = Counter(request.key() for request in uses)
+
+        def record(request: Request, choice: Choice) -> None:
+            decisions.append(Decision.of(request.operation.name, choice, pricer.unit))
+            _LOG.info("%s", decisions[-1])
 
         def replacement(request: Request, site: Site) -> Gate | None:
-            room = max(0, self._width - request.base.num_qubits)
+            unseen[key := request.key()] -= 1
+            room = max(0, self._width - request.base.num_qubits + request.num_ancillas)
+            num_clean, num_new = shared.get(key, (None, 0))
             site = replace(
                 site,
+                is_undone=key in undone,
                 max_ancillas=min(room, self._max_ancillas),
-                everywhere=self._everywhere,
-                num_clean_everywhere=shared.get(request.key()) if shared else None,
+                everywhere=self._everywhere or key in shared,
+                num_clean_everywhere=num_clean,
+                num_new_everywhere=num_new,
             )
-            verdict = judge(request, site)
-            if isinstance(verdict, Refusal):
-                return None
-            gate = chooser.choose(request, verdict.max_ancillas)
-            return None if gate is None else request.modified(gate)
+            if isinstance(verdict := judge(request, site), Refusal):
+                choice = Choice(None, refusal=verdict)
+            else:
+                choice = chooser.choose(request, verdict, site)
+            record(request, choice)
+            return None if choice.refusal or not choice.gate else request.modified(choice.gate)
 
-        rewriter = Rewriter(replacement, self._native)
+        rewriter = Rewriter(replacement, self._native, n)
         rewritten = rewriter.rewrite(circuit, range(n), zero)
+        for request in uses:
+            if unseen[key := request.key()] > 0:
+                unseen[key] -= 1
+                record(request, Choice(None, refusal=_OUT_OF_REACH))
         if not rewriter.num_replaced:
             return dag
         result = circuit.copy_empty_like()
-        if (width := max(rewritten.wires) + 1) > n:
-            self._widen(result, width - n)
+        if rewriter.width > n:
+            self._widen(result, rewriter.width - n)
         return circuit_to_dag(
             rewritten.fill(result, range(result.num_qubits)), copy_operations=False
         )
 
-    def _shared_budgets(self, circuit: QuantumCircuit, zero: set[int]) -> dict[Hashable, int]:
-        """Return one budget for each state, which gives all its uses the same unitary.
+    def _shared_room(
+        self, circuit: QuantumCircuit, zero: set[int], uses: list[Request]
+    ) -> dict[Hashable, tuple[int, int]]:
+        """Return the clean and the new qubits for each state whose uses all get one new unitary.
 
-        A state is left out if some use is hidden from the rewriter and would keep Qiskit's.
+        That takes ``replace_everywhere``, or a state for which Qiskit has no unitary to keep. A
+        state is left out if some use is hidden from the rewriter and would keep the old one.
         """
-        idle: dict[Hashable, list[int]] = {}
+        counts = Counter(request.key() for request in uses if request.depends_on_input)
+        permits: dict[Hashable, list[Permission]] = {}
+        refused: dict[Hashable, Request] = {}
 
         def survey(request: Request, site: Site) -> None:
-            hoped = replace(site, everywhere=True, num_clean_everywhere=site.num_clean)
+            if not request.depends_on_input:
+                return
+            if isinstance(judge(request, site), Refusal):
+                refused[request.key()] = request
+            clean, new = site.num_clean, site.num_new
+            hoped = replace(
+                site, everywhere=True, num_clean_everywhere=clean, num_new_everywhere=new
+            )
             if isinstance(verdict := judge(request, hoped), Permission) and verdict.is_shared:
-                idle.setdefault(request.key(), []).append(verdict.max_ancillas)
+                permits.setdefault(request.key(), []).append(verdict)
 
-        Rewriter(survey, self._native).rewrite(circuit, range(circuit.num_qubits), set(zero))
-        requests = filter(None, map(recognise, occurrences(circuit, recognise)))
-        uses = Counter(request.key() for request in requests if request.depends_on_input)
-        return {key: min(counts) for key, counts in idle.items() if len(counts) == uses[key]}
+        if counts:
+            n = circuit.num_qubits
+            Rewriter(survey, self._native, n).rewrite(circuit, range(n), set(zero))
+        room = {}
+        for key, found in permits.items():
+            if len(found) == counts[key] and (
+                self._everywhere or (key in refused and refused[key].has_no_unitary())
+            ):
+                most = min(permit.max_ancillas for permit in found)
+                room[key] = most, most - min(p.max_ancillas - p.num_new for p in found)
+        return room
 
     def _widen(self, circuit: QuantumCircuit, count: int) -> None:
         """Add ancillas, in a register whose name is not taken."""

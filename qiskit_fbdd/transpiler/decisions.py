@@ -1,0 +1,45 @@
+"""The record of what the pass did with each candidate gate."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from .choice import Choice
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One entry of ``property_set["fbdd_decisions"]``. A cost is ``None`` if it was not priced."""
+
+    name: str
+    replaced: bool
+    original_cost: int | None
+    cost: int | None
+    unit: str
+    method: str | None
+    num_ancillas: int
+    reason: str | None
+    """Why the gate was left alone."""
+    remedy: str | None
+    """What would change that."""
+
+    @classmethod
+    def of(cls, name: str, choice: Choice, unit: str) -> Decision:
+        """Return the record of a choice."""
+        prices = choice.original_price, choice.price
+        original, ours = (int(p.gates) if math.isfinite(p.gates) else None for p in prices)
+        gate, refusal = choice.gate, choice.refusal
+        plan = (None, 0) if gate is None else (gate.method, gate.num_ancillas)
+        why = (None, None) if refusal is None else (refusal.reason, refusal.remedy)
+        return cls(name, refusal is None, original, ours, unit, *plan, *why)
+
+    def __str__(self) -> str:
+        text = f"'{self.name}' was {'replaced' if self.replaced else 'left alone'}."
+        if self.cost is not None:
+            original = "not priced" if self.original_cost is None else f"{self.original_cost:,}"
+            text += (
+                f" Method '{self.method}' takes {self.cost:,} {self.unit} "
+                f"(ancillas: {self.num_ancillas}; the original: {original})."
+            )
+        return text if self.replaced else f"{text} {self.reason} {self.remedy}"

@@ -1,0 +1,122 @@
+"""The price of a circuit on a target. Every comparison of candidates goes through it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from functools import cached_property
+from typing import NamedTuple
+
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import get_clifford_gate_names
+from qiskit.transpiler import CouplingMap, PassManager, generate_preset_pass_manager
+
+_CLIFFORD_T = frozenset([*get_clifford_gate_names(), "t", "tdg"])
+_NOT_GATES = frozenset(
+    [
+        "barrier",
+        "box",
+        "break_loop",
+        "continue_loop",
+        "delay",
+        "for_loop",
+        "global_phase",
+        "if_else",
+        "measure",
+        "reset",
+        "snapshot",
+        "store",
+        "switch_case",
+        "while_loop",
+    ]
+)
+
+_MAX_ROUTED = 20_000
+"""A circuit with more CX is priced without routing."""
+
+ROUTING_SPREAD = 4
+"""Routing rarely multiplies a CX count by more than this."""
+
+_T_PER_ROTATION = 126
+"""What Qiskit spends on a rotation that is no multiple of pi/4."""
+
+_MAX_APPROXIMATED = 20
+"""With more rotations, they settle the price, and approximating each would be slow."""
+
+_ANY_ANGLE = 0.7
+"""Stands for an unbound parameter: it is no simple fraction of pi."""
+
+
+class Price(NamedTuple):
+    """The gates that matter on the target, and then the two-qubit gates to settle a tie."""
+
+    gates: float
+    two_qubit_gates: float
+
+    def times(self, factor: float) -> Price:
+        """Return the price with both counts scaled."""
+        return Price(self.gates * factor, self.two_qubit_gates * factor)
+
+
+UNKNOWN = Price(math.inf, math.inf)
+
+
+def is_clifford_t(basis: Collection[str]) -> bool:
+    """Return whether a basis has a T gate, and otherwise only Clifford gates."""
+    gates = set(basis) - _NOT_GATES
+    return gates <= _CLIFFORD_T and bool(gates & {"t", "tdg"})
+
+
+class Pricer:
+    """Counts two-qubit gates after routing, or T gates if the basis is Clifford+T."""
+
+    def __init__(self, coupling_map: CouplingMap | None, basis: Collection[str] = ()) -> None:
+        self.coupling_map = coupling_map
+        self.counts_t = is_clifford_t(basis)
+        self.unit = "T gates" if self.counts_t else "two-qubit gates"
+
+    def price(self, circuit: QuantumCircuit, num_clean: int = 0, num_dirty: int = 0) -> Price:
+        """Return a circuit's price on any input, beside qubits that Qiskit's gates may borrow."""
+        if circuit.num_parameters:
+            circuit = circuit.assign_parameters([_ANY_ANGLE] * circuit.num_parameters)
+        used = circuit.num_qubits + num_dirty
+        placed = QuantumCircuit(used + num_clean)
+        placed.h(range(used))  # Qiskit takes the qubits that nothing has touched as clean.
+        placed.compose(circuit, range(circuit.num_qubits), inplace=True)
+        if circuit.num_nonlocal_gates() > _MAX_ROUTED:
+            cx = ROUTING_SPREAD * circuit.num_nonlocal_gates()
+        else:
+            cx = self._to_cx.run(placed).count_ops().get("cx", 0)
+        return Price(self._count_t(placed) if self.counts_t else cx, cx)
+
+    def _count_t(self, circuit: QuantumCircuit) -> int:
+        lowered = self._to_rz.run(circuit)
+        eighths = [step.params[0] * 4 / math.pi for step in lowered.data if step.name == "rz"]
+        exact = [round(turn) for turn in eighths if abs(turn - round(turn)) < 1e-9]
+        rotations = len(eighths) - len(exact)
+        if rotations > _MAX_APPROXIMATED:
+            return _num_t(lowered) + sum(turn % 2 for turn in exact) + _T_PER_ROTATION * rotations
+        return _num_t(self._to_t.run(circuit))
+
+    @cached_property
+    def _to_cx(self) -> PassManager:
+        return _pipeline(2, ["cx", "u"], self.coupling_map)
+
+    @cached_property
+    def _to_rz(self) -> PassManager:
+        return _pipeline(0, [*sorted(_CLIFFORD_T), "rz"])
+
+    @cached_property
+    def _to_t(self) -> PassManager:
+        return _pipeline(2, sorted(_CLIFFORD_T))
+
+
+def _pipeline(level: int, basis: list[str], coupling_map: CouplingMap | None = None) -> PassManager:
+    return generate_preset_pass_manager(
+        level, basis_gates=basis, coupling_map=coupling_map, seed_transpiler=0
+    )
+
+
+def _num_t(circuit: QuantumCircuit) -> int:
+    counts = circuit.count_ops()
+    return int(counts.get("t", 0) + counts.get("tdg", 0))

@@ -1,0 +1,195 @@
+"""What the stage takes on, what it leaves, and what it says about it."""
+
+import logging
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from qiskit import QuantumCircuit, generate_preset_pass_manager, transpile
+from qiskit.circuit.library import (
+    Isometry,
+    MCMTGate,
+    PhaseOracleGate,
+    StatePreparation,
+    ZGate,
+)
+from qiskit.quantum_info import Operator, Statevector
+from qiskit.transpiler import PassManager
+
+from benchmarks import referee
+from qiskit_fbdd import (
+    FBDDPhaseOracle,
+    FBDDSynthesis,
+    WFBDDStatePreparation,
+    dropin,
+    generate_pass_manager,
+)
+from qiskit_fbdd.transpiler.price import Price, Pricer
+from test.random_diagrams import seeds
+from test.transpiler.test_synthesis_pass import LINE, WIDE, W, assert_same_state, names, rebuilt
+
+
+def decided(circuit, **options):
+    manager = PassManager([FBDDSynthesis(**options)])
+    return manager.run(circuit), manager.property_set["fbdd_decisions"]
+
+
+def after_hadamards(gate, width=0):
+    circuit = QuantumCircuit(max(width, gate.num_qubits))
+    circuit.h(range(gate.num_qubits - getattr(gate, "num_ancillas", 0)))
+    circuit.append(gate, range(gate.num_qubits))
+    return circuit
+
+
+@pytest.mark.parametrize(("n", "width", "busy"), [(5, 8, 0), (5, 8, 3), (9, 11, 0)])
+def test_no_more_t_gates_than_the_default(n, width, busy):
+    circuit = after_hadamards(PhaseOracleGate(" & ".join("abcdefghi"[:n])), width)
+    for qubit in range(n, n + busy):
+        circuit.h(qubit)
+    counts = []
+    for method in (None, "fbdd"):
+        basis = ["cx", "h", "s", "sdg", "t", "tdg", "x", "z"]
+        found = transpile(circuit, basis_gates=basis, init_method=method).count_ops()
+        counts.append(found.get("t", 0) + found.get("tdg", 0))
+    assert counts[1] <= counts[0]
+
+
+@pytest.mark.parametrize("targets", [1, 3])
+def test_a_gate_with_several_targets(targets):
+    circuit = QuantumCircuit(2 + targets)
+    circuit.h([0, 1])
+    circuit.append(MCMTGate(StatePreparation([0.6, 0.8]), 2, targets), circuit.qubits)
+    assert rebuilt(circuit) == circuit
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: PhaseOracleGate(WIDE),
+        lambda: PhaseOracleGate("a & b | c").control(annotated=False),
+        lambda: StatePreparation(W),
+        lambda: FBDDPhaseOracle("a & b | c"),
+    ],
+)
+def test_an_assigned_definition_is_kept_and_a_cached_one_is_no_obstacle(make):
+    gate = make()
+    assert gate.definition is not None
+    assert decided(referee.as_circuit(gate))[1][0].cost is not None
+    gate.definition = QuantumCircuit(gate.num_qubits)
+    gate.definition.x(0)
+    result, (decision,) = decided(referee.as_circuit(gate))
+    assert "definition" in decision.reason
+    assert Statevector(result) == Statevector(gate.definition)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::PendingDeprecationWarning")
+@pytest.mark.parametrize("join", ["append", "compose"])
+def test_the_phase_oracle_circuit(join):
+    from qiskit.circuit.library import PhaseOracle
+
+    circuit = QuantumCircuit(6)
+    circuit.h(range(6))
+    if join == "append":
+        circuit.append(PhaseOracle(WIDE), range(6))
+    else:
+        circuit.compose(PhaseOracle(WIDE), inplace=True)
+    assert names(result := rebuilt(circuit)) == ["fbdd_phase_oracle"]
+    assert_same_state(result, circuit)
+
+
+@settings(max_examples=10)
+@given(seeds)
+def test_runs_of_controlled_z_keep_their_unitary(seed):
+    rng, circuit = np.random.default_rng(seed), QuantumCircuit(5)
+    for _ in range(10):
+        k = int(rng.integers(1, 5))
+        gate = ZGate().control(k, ctrl_state=int(rng.integers(2**k)), annotated=False)
+        circuit.append(gate, rng.permutation(5)[: k + 1].tolist())
+        getattr(circuit, rng.choice(list("xxxzh")))(int(rng.integers(5)))
+    assert Operator(rebuilt(circuit, qubits_initially_zero=False)) == Operator(circuit)
+
+
+@pytest.mark.parametrize("everywhere", [False, True])
+def test_an_isometry_is_replaced_only_from_zero(everywhere):
+    circuit = QuantumCircuit(4)
+    for gate in (Isometry(W, 0, 0), Isometry(W, 0, 0), Isometry(W, 0, 0).inverse()):
+        circuit.append(gate, range(4))
+    result, decisions = decided(circuit, replace_everywhere=everywhere)
+    assert [decision.replaced for decision in decisions] == [True, False]
+    assert_same_state(result, circuit)
+
+
+def test_a_state_that_qiskit_cannot_build_is_replaced_with_its_inverse(monkeypatch):
+    def fail(self):
+        raise ValueError("Input matrix is not unitary.")
+
+    monkeypatch.setattr(StatePreparation, "_define", fail)
+    circuit = referee.as_circuit(StatePreparation(W))
+    circuit.z(0)
+    circuit.append(StatePreparation(W).inverse(), range(4))
+    assert Statevector(rebuilt(circuit))[0] == pytest.approx(0.5)
+
+
+def test_our_gates_are_replanned_unless_they_name_a_method():
+    circuit = after_hadamards(FBDDPhaseOracle(WIDE, 0.4).control())
+    result, (decision,) = decided(circuit)
+    assert decision.replaced and decision.cost < decision.original_cost
+    assert_same_state(result, circuit)
+    assert "'node'" in decided(after_hadamards(FBDDPhaseOracle(WIDE, method="node")))[1][0].reason
+    assert "ancillas" in decided(circuit, qubits_initially_zero=False)[1][0].reason
+    limited = after_hadamards(FBDDPhaseOracle(WIDE, max_ancillas=0), 12)
+    assert decided(limited)[1][0].num_ancillas == 0
+
+
+def test_a_drop_in_gate_borrows_and_is_not_planned():
+    gate = dropin.PhaseOracleGate(WIDE)
+    result, (decision,) = decided(circuit := after_hadamards(gate, 10))
+    assert decision.num_ancillas > 0 and "not planned" in repr(gate)
+    assert_same_state(result, circuit)
+
+
+@pytest.mark.parametrize("everywhere", [False, True])
+def test_our_state_and_its_inverse_stay_one_unitary(everywhere):
+    gate = WFBDDStatePreparation(W)
+    circuit = referee.as_circuit(gate)
+    circuit.x(0)
+    for step in (gate.inverse(), gate):
+        circuit.append(step, circuit.qubits)
+    result, decisions = decided(circuit, replace_everywhere=everywhere)
+    assert [decision.replaced for decision in decisions] == [everywhere] * 3
+    assert_same_state(result, circuit)
+
+
+@pytest.mark.parametrize(("wide", "is_widened"), [(75, True), (76, False)])
+def test_new_qubits_must_save_a_quarter(wide, is_widened, monkeypatch):
+    def price(self, circuit, *lent):
+        return Price(wide if circuit.num_qubits > 6 else 100, 0)
+
+    monkeypatch.setattr(Pricer, "price", price)
+    oracle = PhaseOracleGate(WIDE)
+    assert (rebuilt(after_hadamards(oracle), add_qubits=True).num_qubits > 6) == is_widened
+    assert decided(after_hadamards(oracle, 12))[1][0].num_ancillas > 0
+
+
+def test_decisions_are_logged(caplog):
+    circuit = referee.as_circuit(StatePreparation(W))
+    circuit.append(StatePreparation(W).inverse(), range(4))
+    circuit.append(PhaseOracleGate("a & b").power(2, annotated=True), range(2))
+    with caplog.at_level(logging.INFO, "qiskit_fbdd"):
+        _, (first, second, third) = decided(circuit)
+    assert first.cost < first.original_cost and "replace_everywhere" in second.remedy
+    assert "power" in third.reason
+    assert all(str(decision) in caplog.text for decision in (first, second, third))
+
+
+def test_generate_pass_manager():
+    circuit = after_hadamards(PhaseOracleGate(WIDE))
+    stage = generate_preset_pass_manager(1, LINE, init_method="fbdd", seed_transpiler=1)
+    assert generate_pass_manager(1, LINE, seed_transpiler=1).run(circuit) == stage.run(circuit)
+    manager = generate_pass_manager(LINE, init_method="default", max_ancillas=0, effort=0.5)
+    assert_same_state(manager.run(circuit), circuit, 1e-4)
+    assert manager.property_set["fbdd_decisions"][0].num_ancillas == 0
+    with pytest.raises(TypeError, match="max_ancilla'"):
+        generate_pass_manager(1, LINE, max_ancilla=0)
+    with pytest.raises(Exception, match="missing"):
+        generate_pass_manager(1, LINE, init_method="missing")
