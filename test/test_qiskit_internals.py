@@ -37,6 +37,7 @@ TRIALS = [
     internals._export_hook_works,
     internals._inverse_flag_works,
     internals._formula_works,
+    internals._stored_definition_works,
     internals.can_add_qubits,
 ]
 DICKE = library.dicke(6, 2).to_statevector()

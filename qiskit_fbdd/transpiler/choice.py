@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -124,6 +125,10 @@ class Chooser:
     def _original_price(
         self, request: Request, source: DiagramGate, ours: Price, lent: tuple[int, ...]
     ) -> Price:
+        if request.is_ours and not request.num_ancillas and self._pricer.counts_t:
+            # Ancillas that save CX may cost T gates. The gate itself stays unplanned.
+            with suppress(LimitError):
+                return self._cheapest(request, source, 0)[1]
         if not self._is_worth_pricing(request, source, ours):
             return UNKNOWN
         try:

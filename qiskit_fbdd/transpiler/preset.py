@@ -17,7 +17,7 @@ def generate_pass_manager(*args: Any, **kwargs: Any) -> StagedPassManager:
     ``init_method`` runs after the pass.
 
     Args:
-        *args: As in ``generate_preset_pass_manager``: ``optimization_level``, ``backend`` and so on.
+        *args: As in ``generate_preset_pass_manager``: the level, the backend and so on.
         **kwargs: Its keyword arguments, and those of :class:`FBDDSynthesis`, such as
             ``max_ancillas``, ``effort``, ``add_qubits`` and ``replace_everywhere``.
 

@@ -114,10 +114,11 @@ class Request:
         """Return a value that is the same for the same state or oracle."""
         if self.is_ours:
             options = repr(sorted(self.options.items()))
-            return type(self.base), self.base.diagram, *self.base.params, self.num_ancillas, options
+            kind = type(self.base).__name__
+            return kind, self.base.diagram, *self.base.params, self.num_ancillas, options
         if self.is_state:
             return self._amplitudes().tobytes()
-        return type(self.base), self.formula
+        return type(self.base).__name__, self.formula
 
     def diagram_gate(self) -> DiagramGate:
         """Return our gate for the state or the oracle alone. No input is enumerated."""
@@ -172,7 +173,7 @@ def recognise(operation: Operation) -> Request | None:
     if type(operation) is Isometry:
         is_state = np.shape(operation.params) == (1, 1 << operation.num_qubits, 1)
         return Request(operation, operation) if is_state and operation.num_qubits else None
-    is_our_class = type(operation).__module__.startswith("qiskit_fbdd.")
+    is_our_class = str(type(operation).__module__).startswith("qiskit_fbdd.")
     if is_our_class and isinstance(operation, _OUR_GATES):
         inverted = isinstance(operation, WFBDDStatePreparation) and undoes_state(operation)
         return Request(operation, operation, inverted=inverted)

@@ -1,6 +1,6 @@
 """Finding phase oracles that are written out as X and controlled Z gates.
 
-Qiskit's ``PhaseOracle`` is such a circuit, and keeps no trace of its expression once it is composed.
+Qiskit's ``PhaseOracle`` is such a circuit, and loses its expression once it is composed.
 """
 
 from __future__ import annotations

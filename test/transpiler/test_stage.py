@@ -59,7 +59,7 @@ def test_a_gate_with_several_targets(targets):
     circuit = QuantumCircuit(2 + targets)
     circuit.h([0, 1])
     circuit.append(MCMTGate(StatePreparation([0.6, 0.8]), 2, targets), circuit.qubits)
-    assert rebuilt(circuit) == circuit
+    assert_same_state(rebuilt(circuit), circuit)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,8 @@ def test_the_phase_oracle_circuit(join):
         circuit.append(PhaseOracle(WIDE), range(6))
     else:
         circuit.compose(PhaseOracle(WIDE), inplace=True)
-    assert names(result := rebuilt(circuit)) == ["fbdd_phase_oracle"]
+    result = rebuilt(circuit)
+    assert names(result) == ["fbdd_phase_oracle"]
     assert_same_state(result, circuit)
 
 
