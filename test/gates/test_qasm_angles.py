@@ -16,7 +16,7 @@ WRAPPERS = {
     "in a gate": lambda gate: as_circuit(gate.control()).to_gate().inverse(),
     "decomposed": lambda gate: as_circuit(gate.control(2).inverse()).decompose(),
     "substituted": lambda gate: as_circuit(gate.control(2)).assign_parameters(
-        {T: 1 - 2 * T} if gate.is_parameterized() else {}
+        {T: 0.5 - 2 * T} if gate.is_parameterized() else {}
     ),
 }
 
