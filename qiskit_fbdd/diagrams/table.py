@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 
 import rustworkx as rx
 
-
 T = TypeVar("T")
 
 _EDGES_AT_ONCE = 1 << 16  # Ctrl-C gets its turn between calls to rustworkx.

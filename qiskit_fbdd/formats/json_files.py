@@ -21,7 +21,9 @@ def read(source: Source, options: Options) -> FBDD | WFBDD:
     text = source.text
     with source.naming_errors():
         try:
-            content = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)
+            content = json.loads(
+                text, object_pairs_hook=_without_repeats, parse_int=_integer, parse_float=_real
+            )
         except json.JSONDecodeError as error:
             rest = text[error.pos : error.pos + 50].strip().partition("\n")[0]
             found = shorten(rest) if rest else "the end of the file"
@@ -50,6 +52,11 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             raise ValueError(f"the key {shorten(key)} is listed twice")
         result[key] = value
     return result
+
+
+def _real(text: str) -> float:
+    """Python code between the numbers lets Ctrl-C into the parser, which is one long C call."""
+    return float(text)
 
 
 def _integer(digits: str) -> int:

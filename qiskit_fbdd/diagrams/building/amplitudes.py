@@ -99,13 +99,12 @@ def is_sparse(vector: Any) -> bool:
 
 def as_numbers(values: Any, what: str = "amplitudes") -> np.ndarray:
     """Return an array of numbers, or say in one sentence why ``what`` are none."""
+    unbound = False
     try:
         array = np.asarray(values)
         if array.dtype.kind == "O" and not any(isinstance(v, str | None) for v in array.flat):
             unbound = any(getattr(v, "parameters", None) for v in array.flat)
             array = array if unbound else array.astype(complex)
-        else:
-            unbound = False
     except (TypeError, ValueError, OverflowError) as error:
         raise TypeError(f"{what} must be a vector of numbers: {error}") from None
     if unbound:
