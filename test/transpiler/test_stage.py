@@ -15,6 +15,7 @@ from qiskit.circuit.library import (
 )
 from qiskit.quantum_info import Operator, Statevector
 from qiskit.transpiler import PassManager
+from qiskit.transpiler.passes import HLSConfig
 
 from benchmarks import referee
 from qiskit_fbdd import (
@@ -47,11 +48,12 @@ def test_no_more_t_gates_than_the_default(n, width, busy):
     for qubit in range(n, n + busy):
         circuit.h(qubit)
     counts = []
-    for method in (None, "fbdd"):
+    config = HLSConfig(**{"Phase Oracle": ["fbdd"]})
+    for options in ({}, {"init_method": "fbdd"}, {"hls_config": config}):
         basis = ["cx", "h", "s", "sdg", "t", "tdg", "x", "z"]
-        found = transpile(circuit, basis_gates=basis, init_method=method).count_ops()
+        found = transpile(circuit, basis_gates=basis, **options).count_ops()
         counts.append(found.get("t", 0) + found.get("tdg", 0))
-    assert counts[1] <= counts[0]
+    assert max(counts) == counts[0]
 
 
 @pytest.mark.parametrize("targets", [1, 3])
