@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import io
 import math
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -29,6 +30,7 @@ _FLAG_FOR = {
     "max_ancillas=": "--max-ancillas ",
     "max_ancillas": "--max-ancillas",
     "effort=": "--effort ",
+    "coupling_map": "--coupling-map",
 }
 
 
@@ -93,6 +95,8 @@ def _parser() -> argparse.ArgumentParser:
     for add in (prepare, oracle):
         add("--method", help="a construction, or auto for the cheapest (default: node)")
         add("--max-ancillas", type=int, metavar="K", help="the cheapest circuit within K ancillas")
+        add("--objective", help="what to minimise: cx (default) or depth")
+        add("--coupling-map", type=_edges, metavar="EDGES", help="as 0-1,1-2 or [[0,1],[1,2]]")
         add("--effort", type=float, metavar="E", help="scale the search's work (default: 1)")
         add(
             "-o",
@@ -118,6 +122,17 @@ def _circuit_file(name: str) -> str:
     if Path(name).suffix.lower() not in (".qasm", ".qasm3", ".qpy"):
         raise argparse.ArgumentTypeError(f"{name} must end in .qasm or .qpy")
     return name
+
+
+def _edges(text: str) -> list[tuple[int, int]]:
+    """Read a coupling map. ``0-1`` is an edge both ways, and ``[0,1]`` one way, as in Qiskit."""
+    compact = "".join(text.split())
+    if re.fullmatch(r"[0-9]+-[0-9]+(,[0-9]+-[0-9]+)*", compact):
+        pairs = [(int(a), int(b)) for a, b in re.findall(r"([0-9]+)-([0-9]+)", compact)]
+        return pairs + [(b, a) for a, b in pairs]
+    if re.fullmatch(r"\[\[[0-9]+,[0-9]+\](,\[[0-9]+,[0-9]+\])*\]", compact):
+        return [(int(a), int(b)) for a, b in re.findall(r"\[([0-9]+),([0-9]+)", compact)]
+    raise argparse.ArgumentTypeError(f"expected edges such as 0-1,1-2, not {text[:40]!r}")
 
 
 def _info(diagram: Any, _: Any = None) -> int:

@@ -69,6 +69,7 @@ class DiagramGate(AncillaGate):
         self._goal = Goal.of(options)
         if self._is_drop_in and options.get("max_ancillas") is None:
             self._goal = replace(self._goal, max_ancillas=0)
+        planner.check_goal(self._goal, task)
         self._request = method, options
         if method is None:
             method = "auto" if self._is_drop_in or asks_for_search(options) else "node"

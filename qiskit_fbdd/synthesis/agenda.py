@@ -15,6 +15,7 @@ from functools import partial
 from itertools import count
 from typing import NamedTuple
 
+from . import routing
 from .cost import Cost
 from .goal import Goal
 from .plan import Ask, Kind, Offer, Plan, Result, Subtask, Task, Unsolved
@@ -137,7 +138,9 @@ class Agenda:
             program = program.with_angle(math.pi)
         self._ledger.spent += len(program.ops)
         plan = replace(plan, program=program, method=job.name)
-        if job.search.keep(plan) and job.parent is not None:
+        if job.search.goal.coupling is not None:
+            self._take(job, [_routed(plan, job.search)])
+        elif job.search.keep(plan) and job.parent is not None:
             parent, subtask = job.parent
             self._take(parent, subtask.finish(plan))
 
@@ -154,3 +157,13 @@ class Agenda:
         if offer.steps < max(1, self._root.goal.effort) * _MOST_STEPS:
             self.estimates.append(Point(job.name, cost, None))
         return True
+
+
+def _routed(plan: Plan, search: Search) -> Offer:
+    """Offer to fit a plan to the coupling map, which cannot make it cheaper."""
+
+    def run() -> Iterable[Result]:
+        search.keep(routing.routed(plan, search.task, search.goal))
+        return ()
+
+    return Offer(routing.steps_for(plan, search.goal), run, plan.cost)

@@ -6,6 +6,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from .program import CX_PAIRS, SCALED, Op
 
@@ -25,13 +26,14 @@ class Cost:
     rotations: int = 0
     """The rotations by an angle that is no multiple of pi/4."""
     ancillas: int = 0
+    crowding: int = 0
+    """The most partners that one qubit has beyond two, which is all that a line gives it."""
 
     @classmethod
     def of(cls, ops: Sequence[Op], ancillas: int = 0) -> Cost:
         """Count a list of gates. An angle that is still open counts as a rotation."""
-        cx = t = rotations = 0
+        t = rotations = 0
         for (name, params, role), times in Counter([(n, p, r) for n, _, p, r in ops]).items():
-            cx += times * len(CX_PAIRS.get(name, ()))
             t += times * _FIXED_T.get(name, 0)
             for angle in _angles(name, params) if params else ():
                 eighths = None if role is SCALED else eighth_turns(angle)
@@ -39,7 +41,16 @@ class Cost:
                     rotations += times
                 else:
                     t += times * (eighths % 2)
-        return cls(cx, _depth(ops), t, rotations, ancillas)
+        joints = [
+            (qubits[first], qubits[second])
+            for name, qubits, _, _ in ops
+            if len(qubits) > 1
+            for first, second in CX_PAIRS[name]
+        ]
+        partners = Counter(chain.from_iterable({frozenset(joint) for joint in set(joints)}))
+        return cls(
+            len(joints), _depth(joints), t, rotations, ancillas, max([2, *partners.values()]) - 2
+        )
 
     @classmethod
     def of_rotations(cls, cx: int, ancillas: int = 0) -> Cost:
@@ -81,11 +92,8 @@ def _angles(name: str, params: tuple[float, ...]) -> Iterable[float]:
     return params
 
 
-def _depth(ops: Sequence[Op]) -> int:
+def _depth(joints: Sequence[tuple[int, int]]) -> int:
     layer: defaultdict[int, int] = defaultdict(int)
-    for name, qubits, _, _ in ops:
-        if len(qubits) > 1:
-            for first, second in CX_PAIRS[name]:
-                a, b = qubits[first], qubits[second]
-                layer[a] = layer[b] = (layer[a] if layer[a] > layer[b] else layer[b]) + 1
+    for a, b in joints:
+        layer[a] = layer[b] = (layer[a] if layer[a] > layer[b] else layer[b]) + 1
     return max(layer.values(), default=0)

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 import math
 import numbers
 from dataclasses import dataclass, replace
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from ..diagrams.core.bits import as_integer
 from .cost import Cost
+from .coupling import Coupling
+
+OBJECTIVES = ("cx", "depth")
 
 _MAX_EFFORT = 1e6
 
@@ -16,11 +20,18 @@ _ANCILLA_PREMIUM = 1.04
 """Ancillas must save more than Qiskit's optimiser can take off a circuit that has none."""
 
 
-class Options(TypedDict, total=False):
-    """The keyword arguments that make a goal. ``None`` stands for an option that is not given."""
+class PassOptions(TypedDict, total=False):
+    """The options of a transpiler pass, which has its device's coupling map already."""
 
     max_ancillas: int | None
+    objective: str | None
     effort: float | None
+
+
+class Options(PassOptions, total=False):
+    """The keyword arguments that make a goal. ``None`` stands for an option that is not given."""
+
+    coupling_map: Any
 
 
 @dataclass(frozen=True)
@@ -28,10 +39,12 @@ class Goal:
     """The limits on a plan, the order among costs, and how hard to look."""
 
     max_ancillas: float = math.inf
+    objective: str = "cx"
+    coupling: Coupling | None = None
     effort: float = 1.0
 
     @classmethod
-    def of(cls, options: Options) -> Goal:
+    def of(cls, options: Mapping[str, Any]) -> Goal:
         """Check a user's options.
 
         Raises:
@@ -44,6 +57,12 @@ class Goal:
         goal = cls()
         if (budget := options.get("max_ancillas")) is not None:
             goal = replace(goal, max_ancillas=as_integer(budget, "max_ancillas"))
+        if (objective := options.get("objective")) is not None:
+            if objective not in OBJECTIVES:
+                raise ValueError(f"unknown objective {objective!r}: choose one of {OBJECTIVES}")
+            goal = replace(goal, objective=objective)
+        if (coupling_map := options.get("coupling_map")) is not None:
+            goal = replace(goal, coupling=Coupling.of(coupling_map))
         if (effort := options.get("effort")) is not None:
             if not 0 < _as_real(effort, "effort") < _MAX_EFFORT:
                 raise ValueError(f"effort must be positive and under a million, not {effort!r}")
@@ -52,7 +71,10 @@ class Goal:
 
     def rank(self, cost: Cost) -> tuple[float, ...]:
         """Return a key by which better costs sort first."""
-        return cost.cx * (_ANCILLA_PREMIUM if cost.ancillas else 1), cost.ancillas, cost.depth
+        if self.objective == "depth":
+            return cost.depth, cost.cx, cost.ancillas, cost.crowding
+        premium = _ANCILLA_PREMIUM if cost.ancillas else 1
+        return cost.cx * premium, cost.ancillas, cost.crowding, cost.depth
 
 
 def asks_for_search(options: Options) -> bool:

@@ -75,12 +75,9 @@ def choose(task: Task, method: str, goal: Goal) -> Plan:
     """
     if plans := frontier(task, method, goal):
         return plans[-1]
-    budget = goal.max_ancillas
-    wider = (
-        tradeoff(task, method, replace(goal, effort=min(goal.effort, 1) / 2))
-        if budget < math.inf
-        else []
-    )
+    budget = _within_map(goal, task).max_ancillas
+    unlimited = replace(goal, coupling=None, effort=min(goal.effort, 1) / 2)
+    wider = tradeoff(task, method, unlimited) if budget < math.inf else []
     widths = [point.cost.ancillas for point in wider if point.cost.ancillas > budget]
     if not widths:
         raise ValueError(
@@ -88,8 +85,10 @@ def choose(task: Task, method: str, goal: Goal) -> Plan:
             f"or more than effort={goal.effort:g}"
         )
     which = "no construction" if method == "auto" else f"no {method!r} circuit"
+    is_map = budget < goal.max_ancillas
+    limit = f"the {budget} spare qubits of coupling_map" if is_map else f"max_ancillas={budget}"
     raise LimitError(
-        f"{which} of at most {MAX_CX:,} CX fits max_ancillas={budget} with "
+        f"{which} of at most {MAX_CX:,} CX fits {limit} with "
         f"effort={goal.effort:g}: the smallest budget that works is {widths[0]}"
     )
 
@@ -121,5 +120,34 @@ def _run(task: Task, method: str, goal: Goal, whole_curve: bool) -> tuple[list[P
         programs = [Program([h, *plan.program.ops, h], plan.program.phase) for plan in signs]
         return [replace(plan, program=p) for plan, p in zip(signs, programs)], estimates
     with stage("Planning"), paused_collector():
+        goal = _within_map(goal, task)
         agenda = Agenda(task, goal, named or CONSTRUCTIONS, CONSTRUCTIONS, whole_curve)
         return agenda.run(), agenda.estimates
+
+
+def _within_map(goal: Goal, task: Task) -> Goal:
+    """Return the goal with no more ancillas than its coupling map has."""
+    if goal.coupling is None:
+        return goal
+    spare = goal.coupling.num_qubits - task.num_qubits if goal.coupling.is_placed else 0
+    return replace(goal, max_ancillas=min(goal.max_ancillas, spare))
+
+
+def check_goal(goal: Goal, task: Task) -> Goal:
+    """Return the goal, if it makes sense for the task.
+
+    Raises:
+        ValueError: It does not.
+    """
+    n, coupling = task.num_qubits, goal.coupling
+    if coupling is not None and coupling.is_placed:
+        if coupling.num_qubits < n:
+            raise ValueError(f"coupling_map has {coupling.num_qubits} qubits, but the gate has {n}")
+        if (width := coupling.least_width(n)) is None:
+            raise ValueError(f"coupling_map does not connect the gate's {n} data qubits")
+        if width - n > goal.max_ancillas:
+            raise ValueError(
+                f"coupling_map connects the gate's {n} data qubits only through others, so "
+                f"max_ancillas must be at least {width - n}"
+            )
+    return goal

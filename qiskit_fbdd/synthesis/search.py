@@ -65,7 +65,8 @@ class Search:
     def within(self, subtask: Subtask) -> Search:
         """Return the search for a subtask."""
         taken = subtask.overhead.ancillas if subtask.overhead else 0
-        goal = replace(self.goal, max_ancillas=self.goal.max_ancillas - taken)
+        # Only whole plans are routed, since the gates around a subtask move its qubits.
+        goal = replace(self.goal, max_ancillas=self.goal.max_ancillas - taken, coupling=None)
         return Search(subtask.task, goal, self._ledger, self, subtask.overhead)
 
     def spend(self, steps: int) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, cast
@@ -49,7 +50,7 @@ class Chooser:
     Ours is taken if its price, times ``handicap``, is no more than the original's.
     """
 
-    def __init__(self, pricer: Pricer, options: Options, handicap: float = 1) -> None:
+    def __init__(self, pricer: Pricer, options: Mapping[str, Any], handicap: float = 1) -> None:
         self._pricer, self._options = pricer, options
         is_random = pricer.coupling_map is not None and not pricer.counts_t
         self._handicap = handicap / _MARGIN if is_random else handicap
@@ -116,11 +117,9 @@ class Chooser:
         return best, least
 
     def _goal(self, request: Request, budget: int) -> Goal:
-        """A gate's own options come before the pass's, and the device's map before both."""
-        options: dict[str, Any] = {**self._options, **request.options, "max_ancillas": budget}
-        if "coupling_map" in Options.__annotations__ and self._pricer.coupling_map is not None:
-            options["coupling_map"] = self._pricer.coupling_map
-        return Goal.of(cast(Options, options))
+        """A gate's own options come before the pass's."""
+        own = {name: value for name, value in request.options.items() if value is not None}
+        return Goal.of({**self._options, **own, "max_ancillas": budget})
 
     def _original_price(
         self, request: Request, source: DiagramGate, ours: Price, lent: tuple[int, ...]

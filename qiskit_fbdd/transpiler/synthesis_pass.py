@@ -16,7 +16,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import CouplingMap, Target, TransformationPass
 
 from ..qiskit_internals import can_add_qubits, record_added_qubits
-from ..synthesis.goal import Goal, Options
+from ..synthesis.goal import Goal, PassOptions
 from .choice import Choice, Chooser
 from .decisions import Decision
 from .nesting import occurrences
@@ -68,7 +68,7 @@ class FBDDSynthesis(TransformationPass):
         add_qubits: bool | None = None,
         qubits_initially_zero: bool = True,
         replace_everywhere: bool = False,
-        **options: Unpack[Options],
+        **options: Unpack[PassOptions],
     ) -> None:
         super().__init__()
         target = getattr(target, "target", target)

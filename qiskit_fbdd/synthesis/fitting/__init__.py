@@ -1,0 +1,1 @@
+"""Numerical fits: arrays in, gates out."""
