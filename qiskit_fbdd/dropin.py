@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from qiskit.circuit import library
 from qiskit.circuit.exceptions import CircuitError
 
 from .diagrams.building.expression import names_in
@@ -18,7 +17,7 @@ from .diagrams.output.atomic import PathLike
 from .formats.loading import load
 from .gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 from .gates.state_preparation import WFBDDStatePreparation
-from .qiskit_internals import oracle_formula
+from .qiskit_internals import Expression, SimulatedOracle, expression_formula
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
@@ -65,21 +64,8 @@ class StatePreparation(WFBDDStatePreparation):
         yield qubits, []
 
 
-class _Expression:
-    """A function, with the members of Qiskit's ``BooleanExpression`` that evaluate it."""
-
-    def __init__(self, function: Any) -> None:
-        self._function = function
-        self.args, self.num_bits = list(function.var_names), function.num_vars
-
-    def simulate(self, bitstring: str | Sequence[bool]) -> bool:
-        """Return the value, given the first variable first."""
-        return bool(self._function.evaluate("".join(str(int(bit)) for bit in bitstring)[::-1]))
-
-
-class _DropInOracle:
+class _DropInOracle(SimulatedOracle):
     _is_drop_in = True
-    diagram: Any
 
     def __init__(
         self,
@@ -88,11 +74,9 @@ class _DropInOracle:
         label: str | None = None,
         **others: Any,
     ) -> None:
-        if isinstance(expression, _Expression):
-            expression = expression._function
-        elif type(expression).__name__ == "BooleanExpression":
-            if (formula := oracle_formula(library.PhaseOracleGate(expression))) is None:
-                raise TypeError("this version of Qiskit's BooleanExpression is unknown: pass text")
+        if isinstance(expression, Expression):
+            expression = expression.function
+        elif (formula := expression_formula(expression)) is not None:
             expression, var_order = formula
         elif isinstance(expression, str) and isinstance(var_order, list | tuple):
             used = set(names_in(expression))  # As in Qiskit, an unused name gets no qubit.
@@ -104,11 +88,6 @@ class _DropInOracle:
     def from_dimacs_file(cls, filename: PathLike, **others: Any) -> Self:
         """Return the oracle of a CNF file. Variable ``k`` is qubit ``k - 1``, used or not."""
         return cls(load(filename), **others)
-
-    @property
-    def boolean_expression(self) -> _Expression:
-        """What ``qiskit_algorithms`` reads off Qiskit's oracle, to know a good state."""
-        return _Expression(self.diagram)
 
 
 class PhaseOracleGate(_DropInOracle, FBDDPhaseOracle):

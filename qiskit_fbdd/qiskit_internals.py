@@ -201,6 +201,35 @@ def _formula_works() -> bool:
     )
 
 
+def expression_formula(expression: object) -> tuple[str, tuple[str, ...]] | None:
+    """Return the text and variables of Qiskit's ``BooleanExpression``, or ``None`` for others."""
+    is_qiskits = type(expression).__name__ == "BooleanExpression"
+    return oracle_formula(PhaseOracleGate(expression)) if is_qiskits else None
+
+
+class Expression:
+    """A function, with the members of Qiskit's ``BooleanExpression`` that evaluate it."""
+
+    def __init__(self, function: Any) -> None:
+        self.function = function
+        self.args, self.num_bits = list(function.var_names), function.num_vars
+
+    def simulate(self, bitstring: str | Sequence[bool]) -> bool:
+        """Return the value, given the first variable first."""
+        return bool(self.function.evaluate("".join(str(int(bit)) for bit in bitstring)[::-1]))
+
+
+class SimulatedOracle:
+    """Gives an oracle what ``qiskit_algorithms`` reads off Qiskit's, to know a good state."""
+
+    diagram: Any
+
+    @property
+    def boolean_expression(self) -> Expression:
+        """The oracle's function."""
+        return Expression(self.diagram)
+
+
 def hls_starts_from_zero(options: Mapping[str, Any], num_qubits: int) -> bool:
     """Return whether a synthesis plugin's options prove that its gate's qubits are ``|0>``."""
     try:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
@@ -14,7 +14,7 @@ from qiskit.transpiler import TranspilerError
 from ..diagrams.base import table_of
 from ..diagrams.core.limits import LimitError
 from ..gates.diagram_gate import DiagramGate, replanned
-from ..synthesis.goal import Goal, Options
+from ..synthesis.goal import Goal
 from .price import ROUTING_SPREAD, UNKNOWN, Price, Pricer
 from .requests import MAX_ENUMERATED, Request
 from .safety import Permission, Refusal, Site

@@ -27,6 +27,9 @@ if TYPE_CHECKING:
 _MODIFIED_HANDICAP = 5
 """Qiskit controls every gate of ours, where its own oracle needs only one more control a cube."""
 
+_LEVEL_3_EFFORT = 10
+"""Enough for the fits of eight qubits, at up to half a minute for each state."""
+
 STAGE_ARGUMENTS: ContextVar[tuple[str | None, dict[str, Any]] | None] = ContextVar(
     "stage", default=None
 )
@@ -44,6 +47,8 @@ class InitStage(PassManagerStagePlugin):
 
         config = pass_manager_config
         following, options = STAGE_ARGUMENTS.get() or (None, {})
+        if optimization_level == 3 and options.get("effort") is None:
+            options = {**options, "effort": _LEVEL_3_EFFORT}
         if config.initial_layout is not None:  # It has no place for more qubits.
             options = {**options, "add_qubits": False}
         synthesis = FBDDSynthesis(
@@ -94,7 +99,7 @@ class SynthesisMethod(HighLevelSynthesisPlugin):
         **options: Any,
     ) -> QuantumCircuit | None:
         """Return the circuit, or ``None`` to leave the operation to the next method."""
-        from ..synthesis.goal import Options
+        from ..synthesis.goal import PassOptions
         from .choice import Chooser
         from .price import Pricer
         from .requests import recognise
@@ -105,7 +110,7 @@ class SynthesisMethod(HighLevelSynthesisPlugin):
         site = _site(request, qubits is not None and coupling_map is not None, options)
         if isinstance(verdict := judge(request, site), Refusal):
             return None
-        goal: Any = {name: options[name] for name in Options.__annotations__ if name in options}
+        goal: Any = {name: options[name] for name in PassOptions.__annotations__ if name in options}
         if verdict.is_shared:  # The choice must not depend on where in the pipeline it is made.
             chooser = Chooser(Pricer(None), goal)
         else:
