@@ -6,8 +6,9 @@ import time
 from pathlib import Path
 
 import numpy as np
+from qiskit_aer import AerSimulator
 
-from . import workloads
+from . import applied_states, workloads
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 
@@ -19,16 +20,43 @@ def timed(job, *arguments):
 
 
 def dense(name):
-    n, amplitudes = workloads.STATES[name]()
+    n, amplitudes = (workloads.STATES | applied_states.STATES)[name]()
     vector = np.zeros(2**n, dtype=complex)
     vector[list(amplitudes)] = list(amplitudes.values())
     return vector
 
 
-def targets(kind):
-    """The rows of ``state_targets.csv`` or ``oracle_targets.csv``, by workload."""
+def depth(circuit):
+    return circuit.depth(lambda instruction: len(instruction.qubits) == 2)
+
+
+def fidelity(circuit, vector):
+    saved = circuit.copy()
+    saved.save_statevector()
+    output = AerSimulator().run(saved).result().get_statevector()
+    if circuit.layout is not None:  # The optimiser turns swaps into a relabelling.
+        output = permuted(np.asarray(output), circuit.layout.final_index_layout())
+    return abs(np.vdot(vector, output)) ** 2
+
+
+def permuted(vector, qubits):
+    n = len(qubits)
+    return vector.reshape((2,) * n).transpose([n - 1 - q for q in reversed(qubits)]).ravel()
+
+
+def rows_of(kind):
     with open(workloads.DATA / f"{kind}_targets.csv") as file:
-        return {row.get("state") or row["function"]: row for row in csv.DictReader(file)}
+        return list(csv.DictReader(file))
+
+
+def targets(kind):
+    """The rows of ``data/{kind}_targets.csv``, by the workload in their first column."""
+    return {next(iter(row.values())): row for row in rows_of(kind)}
+
+
+def against(value, rival):
+    """Return a count, marked if it loses to its rival."""
+    return f"**{value:,}**" if rival and value > int(rival) else f"{value:,}"
 
 
 def table(header, rows):

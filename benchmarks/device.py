@@ -2,45 +2,53 @@
 
 import subprocess
 import sys
-from statistics import geometric_mean
 
 import numpy as np
-from qiskit import QuantumCircuit, transpile
-from qiskit.exceptions import QiskitError
+from qiskit import transpile
+from qiskit.circuit.library import StatePreparation
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import hellinger_fidelity
 from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
 
-from . import workloads
-from .common import dense, publish, table, timed
+from qiskit_fbdd import dropin
+
+from . import referee, workloads
+from .common import against, dense, publish, table, targets, timed
+from .peers import PEERS, Worker
 
 BACKEND = GenericBackendV2(57, coupling_map=CouplingMap.from_heavy_hex(5), seed=1)
 PIPELINES = {"Default": None, "fbdd": "fbdd"}
+ROUTED_PEERS = ("qclib low-rank", "mps-to-circuit")
+WIDE = {"ghz_40": {0: 1, 2**40 - 1: 1}, "w_40": {1 << k: 1 for k in range(40)}}
 
 
-def routed(vector, init_method):
-    circuit = QuantumCircuit(len(vector).bit_length() - 1)
-    circuit.prepare_state(vector)
-    circuit.measure_all()
-    try:
-        return transpile(circuit, BACKEND, init_method=init_method, seed_transpiler=1)
-    except (QiskitError, ValueError):  # Qiskit's own synthesis fails on some states.
-        return None
+def on_device(operation, level=2, init_method=None):
+    circuit = referee.as_circuit(operation).measure_all(inplace=False)
+    return transpile(
+        circuit, BACKEND, optimization_level=level, init_method=init_method, seed_transpiler=1
+    )
+
+
+def run_peer(peer, vector, level):
+    return on_device(PEERS[peer](vector)(), level).count_ops()["cx"]
 
 
 def gate_counts():
-    rows, ratios = [], []
-    for name, make in workloads.STATES.items():
-        if make()[0] <= 14:
-            runs = [timed(routed, dense(name), method) for method in PIPELINES.values()]
-            theirs, ours = (c and c.count_ops()["cx"] for c, _ in runs)
-            ratios += [theirs / ours] if theirs else []
-            ratio = f"{ratios[-1]:.2f}" if theirs else "-"
-            seconds = " / ".join(f"{s:.1f}" for _, s in runs)
-            rows.append([name, f"{theirs:,}" if theirs else "fails", f"{ours:,}", ratio, seconds])
-    rows.append(["Geometric mean", "", "", f"{geometric_mean(ratios):.1f}", ""])
-    publish("device", table(["State", *PIPELINES, "Ratio", "Seconds"], rows))
+    rows, worker = [], Worker()
+    for name, row in targets("device").items():
+        level, peers = int(row["optimization_level"]), ["Qiskit", *ROUTED_PEERS]
+        if name in WIDE:
+            gate, theirs = dropin.StatePreparation(WIDE[name], normalize=True), [None] * len(peers)
+        else:
+            gate = StatePreparation(vector := dense(name))
+            theirs = [worker.run(run_peer, peer, vector, level) for peer in peers]
+        circuit, seconds = timed(on_device, gate, level, "fbdd")
+        ours = against(circuit.count_ops()["cx"], min(filter(None, theirs), default=None))
+        cells = [f"{count:,}" if count else "-" for count in theirs]
+        rows.append([name, level, ours, f"{seconds:.1f}", row["target_gates"], *cells])
+    header = ["State", "Level", "fbdd", "Seconds", "Target", "Default", *ROUTED_PEERS]
+    publish("device", table(header, rows))
 
 
 def noise(n=8, k=2, shots=2000):
@@ -49,7 +57,7 @@ def noise(n=8, k=2, shots=2000):
     vector = np.array([amplitudes.get(x, 0) for x in range(2**n)])
     simulator, rows = AerSimulator.from_backend(BACKEND, seed_simulator=1), []
     for label, method in PIPELINES.items():
-        circuit = routed(vector, method)
+        circuit = on_device(StatePreparation(vector), 2, method)
         counts = simulator.run(circuit, shots=shots).result().get_counts()
         valid = sum(count for key, count in counts.items() if key in ideal) / shots
         fidelity = hellinger_fidelity(counts, ideal)

@@ -14,9 +14,9 @@ from qiskit.quantum_info import Statevector
 from qiskit_fbdd import FBDD, WFBDD, FBDDPhaseOracle, WFBDDStatePreparation, load, verify
 
 from . import referee, workloads
-from .common import DOCS, dense, publish, table, targets, timed
+from .common import DOCS, dense, depth, fidelity, publish, table, targets, timed
 
-TIME_LIMIT = 40
+TIME_LIMIT = 30
 
 
 def qclib_lowrank(vector):
@@ -62,19 +62,12 @@ PEERS = {
 }
 
 
-def run_peer(peer, name):
-    vector = dense(name)
+def run_peer(peer, vector):
     build = PEERS[peer](vector)
     circuit, seconds = timed(lambda: referee.lower(build()))
-    if peer != "Qiskit":
-        from qiskit_aer import AerSimulator
-
-        saved = circuit.copy()
-        saved.save_statevector()
-        output = AerSimulator().run(saved).result().get_statevector()
-        if abs(np.vdot(vector, output)) ** 2 < 1 - 1e-6:
-            return None
-    return circuit.count_ops().get("cx", 0), circuit.depth(), 0, seconds
+    if peer != "Qiskit" and fidelity(circuit, vector) < 1 - 1e-6:
+        return None
+    return circuit.count_ops().get("cx", 0), depth(circuit), 0, seconds
 
 
 class Worker:
@@ -83,17 +76,19 @@ class Worker:
     def __init__(self):
         self.pool = None
 
-    def run(self, peer, name):
+    def run(self, job, peer, *arguments):
         if self.pool is None:
             self.pool = multiprocessing.get_context("spawn").Pool(1)
-            self.pool.apply(run_peer, (peer, "dense_8"))  # Imports are not timed.
+            self.pool.apply(
+                run_peer, ("qclib low-rank", dense("dense_8"))
+            )  # Imports are not timed.
         try:
-            return self.pool.apply_async(run_peer, (peer, name)).get(TIME_LIMIT)
+            return self.pool.apply_async(job, (peer, *arguments)).get(TIME_LIMIT)
         except multiprocessing.TimeoutError:
             self.pool.terminate()
             self.pool = None
         except Exception as error:  # A peer's failure is a result.
-            print(f"{peer} failed on {name}: {type(error).__name__}")
+            print(f"{peer} failed: {type(error).__name__}")
         return None
 
 
@@ -105,7 +100,7 @@ def run_ours(make):
     (gate, circuit), seconds = timed(build)
     if not (report := verify(gate)):
         raise SystemExit(f"verification {report}")
-    return gate, (circuit.count_ops().get("cx", 0), circuit.depth(), gate.num_ancillas, seconds)
+    return gate, (circuit.count_ops().get("cx", 0), depth(circuit), gate.num_ancillas, seconds)
 
 
 def cell(result):
@@ -134,7 +129,7 @@ def states():
             hopeless = (
                 len(amplitudes) > 300 if peer == "qclib merge" else n > 14 + 2 * ("mps" in peer)
             )
-            results[name][peer] = None if hopeless else worker.run(peer, name)
+            results[name][peer] = None if hopeless else worker.run(run_peer, peer, dense(name))
     rows = [
         [
             name,

@@ -46,6 +46,11 @@ def random_vector(seed, n=None, kind=None):
     elif kind == "chain":
         vector = reduce(lambda v, t: np.tensordot(v, t, 1), numbers(n, 2, 2, 2), numbers(2))
         vector = vector[..., 0].ravel()
+    elif kind == "tree":
+        away = inputs ^ rng.integers(2**n)
+        is_pair = (away == 0) | (away == rng.integers(1, 2**n))
+        is_near = (ones[away] <= 1) & (rng.random(2**n) < 0.9)
+        vector = numbers(2**n) * (is_pair if seed % 3 == 0 else is_near)
     elif kind == "range":
         vector = 1.0 * (inputs <= rng.integers(2**n))
     else:
@@ -57,7 +62,7 @@ def random_vector(seed, n=None, kind=None):
 
 STATE_KINDS = [
     *("free", "sparse", "uniform", "symmetric", "product"),
-    *("parity", "mirror", "chain", "range", "tiny"),
+    *("parity", "mirror", "chain", "range", "tree", "tiny"),
 ]
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -29,6 +29,10 @@ _STEPS_PER_CX = 200
 
 _MOST_STEPS = 15_000_000
 """The allowance for the largest circuits, and while there is no plan at all."""
+
+_ROUTING_ATTEMPTS = 6
+_ROUTING_LUCK = 0.9
+"""The best of a few attempts at routing is seldom under this share of another."""
 
 _STEPS_PER_NODE = 10
 """A construction's first look at a task is a few passes over the diagram."""
@@ -139,7 +143,7 @@ class Agenda:
         self._ledger.spent += len(program.ops)
         plan = replace(plan, program=program, method=job.name)
         if job.search.goal.coupling is not None:
-            self._take(job, [_routed(plan, job.search)])
+            self._take(job, _routed(plan, job.search))
         elif job.search.keep(plan) and job.parent is not None:
             parent, subtask = job.parent
             self._take(parent, subtask.finish(plan))
@@ -159,11 +163,12 @@ class Agenda:
         return True
 
 
-def _routed(plan: Plan, search: Search) -> Offer:
-    """Offer to fit a plan to the coupling map, which cannot make it cheaper."""
-
-    def run() -> Iterable[Result]:
-        search.keep(routing.routed(plan, search.task, search.goal))
-        return ()
-
-    return Offer(routing.steps_for(plan, search.goal), run, plan.cost)
+def _routed(plan: Plan, search: Search) -> Iterator[Ask]:
+    """Fit a plan to the coupling map, and try again with other seeds while that could win."""
+    bound = plan.cost
+    for seed in range(_ROUTING_ATTEMPTS):
+        yield Ask(routing.steps_for(plan, search.goal), bound)
+        search.keep(routed := routing.routed(plan, search.task, search.goal, seed))
+        if routed.cost.cx <= plan.cost.cx:
+            return
+        bound = routed.cost.times(_ROUTING_LUCK)

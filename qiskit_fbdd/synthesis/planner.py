@@ -17,7 +17,7 @@ from .plan import Kind, Plan, Task
 from .program import FRAME, Op, Program, paused_collector
 from .reductions import factors, gadgets, mirrors, parities, symmetric
 from .search import MAX_CX, Search
-from .states import multiplexer, staircase
+from .states import multiplexer, staircase, trees
 from .states import node as node_state
 
 _STATES, _ORACLES = {Kind.STATE}, {Kind.PHASE, Kind.SIGN}
@@ -39,6 +39,7 @@ def _is_irregular(search: Search) -> bool:
 CONSTRUCTIONS = [
     Construction("node", _STATES, node_state.plans, _has_room_for_tokens),
     Construction("node", _ORACLES, node_oracle.plans),
+    Construction("trees", _STATES, trees.plans),
     Construction("symmetric", _STATES, symmetric.plans),
     Construction("reordered", _STATES | _ORACLES, reordered.plans, _has_room_for_tokens),
     Construction("factors", _STATES, factors.plans),

@@ -8,8 +8,9 @@ swapped back to where they began.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import rustworkx as rx
 from qiskit import QuantumCircuit
@@ -39,7 +40,7 @@ def steps_for(plan: Plan, goal: Goal) -> int:
     return (5000 + _STEPS_PER_CX * plan.cost.cx) * (1 if goal.coupling.is_placed else 2 * _BALLS)
 
 
-def routed(plan: Plan, task: Task, goal: Goal) -> Plan:
+def routed(plan: Plan, task: Task, goal: Goal, seed: int) -> Plan:
     """Return the plan with every two-qubit gate on an edge of the goal's coupling map.
 
     Raises:
@@ -53,10 +54,10 @@ def routed(plan: Plan, task: Task, goal: Goal) -> Plan:
             if (least := coupling.least_width(width)) is None:
                 raise Unsolved
             width = least
-            ops.ops = _on_graph(ops.ops, coupling.among(range(width)), task)
+            ops.ops = _on_graph(ops.ops, coupling.among(range(width)), task, seed)
         ops.ops = [turned for op in ops.ops for turned in _along_edge(op, coupling)]
     elif not _is_chain(ops.ops) or not _is_line(coupling.among(coupling.line(n))):
-        options = [_anywhere(ops.ops, graph, task) for graph in _patches(coupling, n)]
+        options = [_anywhere(ops.ops, graph, task, seed) for graph in _patches(coupling, n)]
         plans = [replace(plan, program=replace(ops, ops=option)) for option in options]
         if not plans:
             raise Unsolved
@@ -87,8 +88,9 @@ def _is_line(graph: rx.PyGraph) -> bool:
     return all(graph.has_edge(k - 1, k) for k in range(1, graph.num_nodes()))
 
 
-def _patches(coupling: Coupling, size: int) -> Iterator[rx.PyGraph]:
-    """Yield connected parts of a device: a line, and balls about its best-connected qubits."""
+@lru_cache(maxsize=8)
+def _patches(coupling: Coupling, size: int) -> list[rx.PyGraph]:
+    """Return connected parts of a device: a line, and balls about its best-connected qubits."""
     device = coupling.among(range(coupling.num_qubits))
     balls = [
         [qubit for layer in rx.bfs_layers(device, [centre]) for qubit in sorted(layer)][:size]
@@ -96,31 +98,28 @@ def _patches(coupling: Coupling, size: int) -> Iterator[rx.PyGraph]:
     ]
     graphs = [coupling.among(ball) for ball in balls if len(ball) == size]
     by_spread = {rx.graph_distance_matrix(graph).sum(): graph for graph in graphs}
-    for graph in [
-        coupling.among(coupling.line(size)),
-        *map(by_spread.get, sorted(by_spread)[:_BALLS]),
-    ]:
-        if graph is not None and rx.is_connected(graph):
-            yield graph
+    line = coupling.among(coupling.line(size))
+    compact = [by_spread[spread] for spread in sorted(by_spread)[:_BALLS]]
+    return [line, *compact] if rx.is_connected(line) else compact
 
 
-def _anywhere(ops: list[Op], graph: rx.PyGraph, task: Task) -> list[Op]:
+def _anywhere(ops: list[Op], graph: rx.PyGraph, task: Task, seed: int) -> list[Op]:
     """Route on a graph in a layout of SABRE's choice, and number the qubits as before."""
     layout = SabreLayout(
-        _as_map(graph), seed=0, swap_trials=1, layout_trials=_TRIALS, skip_routing=True
+        _as_map(graph), seed=seed, swap_trials=1, layout_trials=_TRIALS, skip_routing=True
     )
     layout(skeleton := _skeleton(ops[::-1], graph.num_nodes()))
     place = [layout.property_set["layout"][qubit] for qubit in skeleton.qubits]
     back = {node: qubit for qubit, node in enumerate(place)}
     renamed: rx.PyGraph = rx.PyGraph()
     renamed.extend_from_edge_list([(back[a], back[b]) for a, b in graph.edge_list()])
-    return _on_graph(ops, renamed, task)
+    return _on_graph(ops, renamed, task, seed)
 
 
-def _on_graph(ops: list[Op], graph: rx.PyGraph, task: Task) -> list[Op]:
+def _on_graph(ops: list[Op], graph: rx.PyGraph, task: Task, seed: int) -> list[Op]:
     """Return the gates with swaps among them, which leave every qubit where it must be."""
     width, n = graph.num_nodes(), task.num_qubits
-    steps, place = _swapped(ops[::-1], graph)
+    steps, place = _swapped(ops[::-1], graph, seed)
     if task.kind is Kind.STATE:
         # Ancillas must not trade places with data qubits, which need not be |0> for them.
         strays = [qubit for qubit in range(width) if (qubit < n) != (place[qubit] < n)]
@@ -129,7 +128,7 @@ def _on_graph(ops: list[Op], graph: rx.PyGraph, task: Task) -> list[Op]:
     else:
         wanted = {node: qubit for qubit, node in enumerate(place)}
     if any(node != home for node, home in wanted.items()):
-        back = rx.graph_token_swapper(graph, wanted, _TRIALS, 0)
+        back = rx.graph_token_swapper(graph, wanted, _TRIALS, seed)
         steps += [Op("swap", pair, (), FRAME) for pair in back]
     if task.kind is not Kind.STATE:
         return with_swaps_merged(steps[::-1], ())
@@ -138,7 +137,7 @@ def _on_graph(ops: list[Op], graph: rx.PyGraph, task: Task) -> list[Op]:
     return [op.with_role(CORE) for op in with_swaps_merged(steps, range(n * (width == n)))]
 
 
-def _swapped(ops: list[Op], graph: rx.PyGraph) -> tuple[list[Op], list[int]]:
+def _swapped(ops: list[Op], graph: rx.PyGraph, seed: int) -> tuple[list[Op], list[int]]:
     """Return the gates on the graph's nodes with swaps among them, and where each qubit ends."""
     before: defaultdict[int, list[Op]] = defaultdict(list)
     waiting: defaultdict[int, list[Op]] = defaultdict(list)
@@ -148,7 +147,9 @@ def _swapped(ops: list[Op], graph: rx.PyGraph) -> tuple[list[Op], list[int]]:
         else:
             before[index] = [single for q in op.qubits for single in waiting.pop(q, ())]
     skeleton = _skeleton(ops, graph.num_nodes())
-    router = SabreSwap(_as_map(graph), "decay", seed=0, trials=_TRIALS)
+    router = SabreSwap(
+        _as_map(graph), "lookahead" if seed % 2 else "decay", seed=seed, trials=_TRIALS
+    )
     place, held = list(range(graph.num_nodes())), list(range(graph.num_nodes()))
     steps: list[Op] = []
 

@@ -13,14 +13,11 @@ from qiskit.transpiler import TranspilerError
 
 from ..diagrams.base import table_of
 from ..diagrams.core.limits import LimitError
-from ..gates.diagram_gate import DiagramGate, replanned
-from ..synthesis.goal import Goal
-from .price import ROUTING_SPREAD, UNKNOWN, Price, Pricer
+from ..gates.diagram_gate import DiagramGate
+from .candidates import Candidates
+from .price import UNKNOWN, Price, Pricer
 from .requests import MAX_ENUMERATED, Request
 from .safety import Permission, Refusal, Site
-
-_MAX_CANDIDATES = 4
-"""Plans that are priced, spread along the trade-off."""
 
 _MARGIN = 0.95
 """Routing is random, so a replacement must be this much cheaper to be worth the risk."""
@@ -66,10 +63,12 @@ class Chooser:
         free = budget - permission.num_new
         # All uses of a state must get one verdict, so neither controls nor neighbours count.
         context = (0, 0, 0) if request.is_state else (request.num_controls, *_lent(request, site))
-        key = request.key(), budget, free, context
+        # A control undoes the gain of planning for the device, unless all uses must agree.
+        on_device = permission.is_shared or not request.num_controls
+        key = request.key(), budget, free, context, on_device
         if key not in self._chosen:
             try:
-                self._chosen[key] = self._choose(request, budget, free, context[1:])
+                self._chosen[key] = self._choose(request, budget, free, context[1:], on_device)
             except LimitError as error:
                 if request.is_enumerated and request.base.num_qubits > MAX_ENUMERATED:
                     raise TranspilerError(
@@ -78,13 +77,16 @@ class Chooser:
                 self._chosen[key] = Choice(None, refusal=Refusal(f"No plan: {error}.", _MORE_ROOM))
         return self._chosen[key]
 
-    def _choose(self, request: Request, budget: int, free: int, lent: tuple[int, ...]) -> Choice:
+    def _choose(
+        self, request: Request, budget: int, free: int, lent: tuple[int, ...], on_device: bool
+    ) -> Choice:
         source = request.diagram_gate()
-        gate, price = self._cheapest(request, source, budget)
-        original = self._original_price(request, source, price, lent)
+        candidates = Candidates(request, source, self._pricer, self._options, on_device)
+        gate, price = candidates.cheapest(budget)
+        original = self._original_price(request, source, candidates, price, lent)
         if gate.num_ancillas > free:
             try:
-                narrow, narrow_price = self._cheapest(request, source, free)
+                narrow, narrow_price = candidates.cheapest(free)
             except LimitError:
                 narrow, narrow_price = gate, UNKNOWN
             if price > min(narrow_price, original).times(_WORTH_NEW_QUBITS):
@@ -97,37 +99,18 @@ class Chooser:
             return Choice(gate, price, original, Refusal("Ours is not cheap enough.", _MORE_ROOM))
         return Choice(gate, price, original)
 
-    def _cheapest(
-        self, request: Request, source: DiagramGate, budget: int
-    ) -> tuple[DiagramGate, Price]:
-        gates = replanned(source, self._goal(request, budget))
-        if not self._pricer.counts_t:
-            spread = 1 if self._pricer.coupling_map is None else ROUTING_SPREAD
-            most = spread * gates[-1].resources().num_cx
-            gates = [gate for gate in gates if gate.resources().num_cx <= most]
-        if len(gates) > _MAX_CANDIDATES:
-            gates = gates[: -1 : len(gates) // (_MAX_CANDIDATES - 1) + 1] + gates[-1:]
-        # Ancillas cost swaps, so the fewest CX before routing need not be the fewest after it.
-        best, least = gates[-1], UNKNOWN
-        for gate in reversed(gates):
-            if self._pricer.counts_t or gate.resources().num_cx < least.gates:
-                placed = gate if request.is_state else request.modified(gate)
-                if (price := self._pricer.price(placed.definition)) <= least:
-                    best, least = gate, price
-        return best, least
-
-    def _goal(self, request: Request, budget: int) -> Goal:
-        """A gate's own options come before the pass's."""
-        own = {name: value for name, value in request.options.items() if value is not None}
-        return Goal.of({**self._options, **own, "max_ancillas": budget})
-
     def _original_price(
-        self, request: Request, source: DiagramGate, ours: Price, lent: tuple[int, ...]
+        self,
+        request: Request,
+        source: DiagramGate,
+        candidates: Candidates,
+        ours: Price,
+        lent: tuple[int, ...],
     ) -> Price:
         if request.is_ours and not request.num_ancillas and self._pricer.counts_t:
             # Ancillas that save CX may cost T gates. The gate itself stays unplanned.
             with suppress(LimitError):
-                return self._cheapest(request, source, 0)[1]
+                return candidates.cheapest(0)[1]
         if not self._is_worth_pricing(request, source, ours):
             return UNKNOWN
         try:

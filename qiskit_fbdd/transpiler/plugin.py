@@ -112,12 +112,12 @@ class SynthesisMethod(HighLevelSynthesisPlugin):
             return None
         goal: Any = {name: options[name] for name in PassOptions.__annotations__ if name in options}
         if verdict.is_shared:  # The choice must not depend on where in the pipeline it is made.
-            chooser = Chooser(Pricer(None), goal)
+            chooser = Chooser(Pricer(None, (), goal.get("objective")), goal)
         else:
             # Qiskit's Clifford+T pipeline gives no target here, but names its metric.
             counts_t = getattr(options.get("optimization_metric"), "name", None) == "COUNT_T"
             basis = () if target is None else target.operation_names
-            pricer = Pricer(coupling_map, ["t"] if counts_t else basis)
+            pricer = Pricer(coupling_map, ["t"] if counts_t else basis, goal.get("objective"))
             chooser = Chooser(pricer, goal, _MODIFIED_HANDICAP if site.may_be_modified else 1)
         choice = chooser.choose(request, verdict, site)
         if choice.refusal or (gate := choice.gate) is None:

@@ -11,6 +11,8 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import get_clifford_gate_names
 from qiskit.transpiler import CouplingMap, PassManager, generate_preset_pass_manager
 
+from ..gates.diagram_gate import Resources
+
 _CLIFFORD_T = frozenset([*get_clifford_gate_names(), "t", "tdg"])
 _NOT_GATES = frozenset(
     [
@@ -30,6 +32,8 @@ _NOT_GATES = frozenset(
         "while_loop",
     ]
 )
+
+_UNITS = {"cx": "two-qubit gates", "depth": "layers of two-qubit gates", "t": "T gates"}
 
 _MAX_ROUTED = 20_000
 """A circuit with more CX is priced without routing."""
@@ -68,12 +72,22 @@ def is_clifford_t(basis: Collection[str]) -> bool:
 
 
 class Pricer:
-    """Counts two-qubit gates after routing, or T gates if the basis is Clifford+T."""
+    """Measures an objective after routing: by default two-qubit gates, or T gates on Clifford+T."""
 
-    def __init__(self, coupling_map: CouplingMap | None, basis: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        coupling_map: CouplingMap | None,
+        basis: Collection[str] = (),
+        objective: str | None = None,
+    ) -> None:
         self.coupling_map = coupling_map
-        self.counts_t = is_clifford_t(basis)
-        self.unit = "T gates" if self.counts_t else "two-qubit gates"
+        self.objective = objective or ("t" if is_clifford_t(basis) else "cx")
+        self.counts_t = self.objective == "t"
+        self.unit = _UNITS[self.objective]
+
+    def at_least(self, resources: Resources) -> float:
+        """Return about the least price of a planned gate, which routing can only raise."""
+        return {"cx": resources.num_cx, "depth": resources.depth, "t": 0}[self.objective]
 
     def price(self, circuit: QuantumCircuit, num_clean: int = 0, num_dirty: int = 0) -> Price:
         """Return a circuit's price on any input, beside qubits that Qiskit's gates may borrow."""
@@ -84,10 +98,13 @@ class Pricer:
         placed.h(range(used))  # Qiskit takes the qubits that nothing has touched as clean.
         placed.compose(circuit, range(circuit.num_qubits), inplace=True)
         if circuit.num_nonlocal_gates() > _MAX_ROUTED:
-            cx = ROUTING_SPREAD * circuit.num_nonlocal_gates()
+            cx = gates = ROUTING_SPREAD * circuit.num_nonlocal_gates()
         else:
-            cx = self._to_cx.run(placed).count_ops().get("cx", 0)
-        return Price(self._count_t(placed) if self.counts_t else cx, cx)
+            routed = self._to_cx.run(placed)
+            cx = gates = routed.count_ops().get("cx", 0)
+            if self.objective == "depth":
+                gates = routed.depth(lambda instruction: len(instruction.qubits) == 2)
+        return Price(self._count_t(placed) if self.counts_t else gates, cx)
 
     def _count_t(self, circuit: QuantumCircuit) -> int:
         lowered = self._to_rz.run(circuit)

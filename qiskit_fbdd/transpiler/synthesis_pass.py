@@ -103,7 +103,7 @@ class FBDDSynthesis(TransformationPass):
         n = circuit.num_qubits
         may_add = self._add_qubits and self.property_set["layout"] is None and can_add_qubits()
         zero = set(range(0 if self._initially_zero else n, max(n, self._width * may_add)))
-        pricer = Pricer(self._coupling_map, self._native)
+        pricer = Pricer(self._coupling_map, self._native, self._options.get("objective"))
         chooser = Chooser(pricer, self._options)
         uses = list(filter(None, map(recognise, occurrences(circuit, recognise))))
         shared = self._shared_room(circuit, zero, uses)

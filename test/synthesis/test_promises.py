@@ -30,7 +30,7 @@ from test.structured import STATE_KINDS, random_truth, random_vector
 # The kind of input that a construction needs; None for any.
 STATES = dict.fromkeys(["auto", "paper", "node", "reordered", "staircase", "multiplexer", "window"])
 STATES |= {"checkpoints": "sparse", "symmetric": "symmetric", "factors": "product"}
-STATES |= {"parities": "parity", "mirrors": "mirror"}
+STATES |= {"parities": "parity", "mirrors": "mirror", "trees": "tree"}
 ORACLES = dict.fromkeys(["auto", "paper", "node", "reordered", "cubes", "window", "commutator"])
 ORACLES |= {"checkpoints": "random", "gadgets": None}
 

@@ -322,5 +322,5 @@ def test_an_original_that_is_cheaper_is_kept(monkeypatch):
     def dear(gate, goal):
         return [WFBDDStatePreparation(gate.diagram, method="paper")]
 
-    monkeypatch.setattr("qiskit_fbdd.transpiler.choice.replanned", dear)
+    monkeypatch.setattr("qiskit_fbdd.transpiler.candidates.replanned", dear)
     assert names(rebuilt(referee.as_circuit(StatePreparation(W)))) == ["state_preparation"]
