@@ -33,7 +33,7 @@ LAYERS = {
     ],
     "synthesis": [
         "program coupling",
-        "cost expansion",
+        "cost expansion consolidation",
         "goal plan",
         "search routing",
         "agenda",

@@ -105,7 +105,49 @@ def with_swaps_merged(ops: Sequence[Op], zero: Iterable[int]) -> list[Op]:
         else:
             slots += [singles.pop(a, []) + singles.pop(b, []), [op]]
             last[a] = last[b] = slots[-1]
-    return [op for slot in [*slots, *singles.values()] for op in _without_swap(slot)]
+    _turn_swaps(slots)
+    return _cancelled([op for slot in [*slots, *singles.values()] for op in _without_swap(slot)])
+
+
+def _turn_swaps(slots: list[list[Op]]) -> None:
+    """Turn two swaps of one pair so that their nearest CX commute with the gates between them."""
+    history: defaultdict[int, list[int]] = defaultdict(list)
+    for index, slot in enumerate(slots):
+        if not slot or len(slot[0].qubits) == 1:
+            continue
+        for busy, idle in (slot[0].qubits, slot[0].qubits[::-1]) if slot[0].name == "swap" else ():
+            if len(history[busy]) > 1 and history[idle][-1:] == history[busy][-2:-1]:
+                earlier, between = (slots[k] for k in history[busy][-2:])
+                if earlier[0].name == "swap":
+                    pair = (idle, busy) if _axis(between[0], busy) == "x" else (busy, idle)
+                    earlier[0], slot[0] = (op._replace(qubits=pair) for op in (earlier[0], slot[0]))
+        for qubit in slot[0].qubits:
+            history[qubit].append(index)
+
+
+def _cancelled(ops: list[Op]) -> list[Op]:
+    """Drop each two equal CX or CZ that have only commuting gates between them."""
+    dropped: set[int] = set()
+    # For each qubit: an axis, and the latest gates that all act along it.
+    runs: dict[int, tuple[str | None, dict[Op, int]]] = {}
+    for index, op in enumerate(ops):
+        for qubit in op.qubits:
+            axis = _axis(op, qubit)
+            if axis is None or runs.get(qubit, (None,))[0] != axis:
+                runs[qubit] = axis, {}
+        seen = [runs[qubit][1] for qubit in op.qubits]
+        if len(seen) == 2 and seen[0].get(op, -1) == seen[1].get(op, -2):
+            dropped |= {index, seen[0].pop(op), seen[1].pop(op)}
+        elif len(seen) == 2:
+            seen[0][op] = seen[1][op] = index
+    return [op for index, op in enumerate(ops) if index not in dropped]
+
+
+def _axis(op: Op, qubit: int) -> str | None:
+    """Return the Pauli on one qubit with which a gate commutes, if it plainly does."""
+    if op.name == "x" or (op.name == "cx" and qubit == op.qubits[1]):
+        return "x"
+    return "z" if op.name in ("cx", "cz", "z", "p", "rz") else None
 
 
 def _moved(ops: list[Op], qubit: int) -> list[Op]:

@@ -18,16 +18,17 @@ from qiskit.transpiler import CouplingMap, PassManager
 from qiskit.transpiler.passes import SabreLayout, SabreSwap
 
 from ..qiskit_internals import append_standard_gates
+from .consolidation import consolidated
 from .coupling import Coupling
 from .expansion import in_pairs, with_swaps_merged
 from .goal import Goal
 from .plan import Kind, Plan, Task, Unsolved
-from .program import CORE, FRAME, Op
+from .program import CORE, FRAME, Op, Program
 
 _TRIALS = 8
 """SABRE's random attempts, a fixed number so that the result is the same on every machine."""
 
-_STEPS_PER_CX = 120
+_STEPS_PER_CX = 150
 _BALLS = 2
 """The compact patches of a device that are tried, besides a line, where the layout is open."""
 
@@ -48,21 +49,22 @@ def routed(plan: Plan, task: Task, goal: Goal, seed: int) -> Plan:
     """
     coupling, n = goal.coupling, task.num_qubits
     assert coupling is not None
-    ops, width = in_pairs(plan.program), n + plan.num_ancillas
-    if coupling.is_placed:
-        if any(_is_off_map(op, coupling) for op in ops.ops):
-            if (least := coupling.least_width(width)) is None:
-                raise Unsolved
-            width = least
-            ops.ops = _on_graph(ops.ops, coupling.among(range(width)), task, seed)
-        ops.ops = [turned for op in ops.ops for turned in _along_edge(op, coupling)]
-    elif not _is_chain(ops.ops) or not _is_line(coupling.among(coupling.line(n))):
-        options = [_anywhere(ops.ops, graph, task, seed) for graph in _patches(coupling, n)]
-        plans = [replace(plan, program=replace(ops, ops=option)) for option in options]
-        if not plans:
+    program, width = in_pairs(plan.program), n + plan.num_ancillas
+    if not coupling.is_placed:
+        if _is_chain(program.ops) and _is_line(coupling.among(coupling.line(n))):
+            return plan
+        programs = [_anywhere(program, graph, task, seed) for graph in _patches(coupling, n)]
+        if not programs:
             raise Unsolved
+        plans = [replace(plan, program=option) for option in programs]
         return min(plans, key=lambda option: goal.rank(option.cost))
-    return replace(plan, program=ops, num_ancillas=width - n)
+    if any(_is_off_map(op, coupling) for op in program.ops):
+        if (least := coupling.least_width(width)) is None:
+            raise Unsolved
+        width = least
+        program = _on_graph(program, coupling.among(range(width)), task, seed)
+    ops = [turned for op in program.ops for turned in _along_edge(op, coupling)]
+    return replace(plan, program=replace(program, ops=ops), num_ancillas=width - n)
 
 
 def _is_off_map(op: Op, coupling: Coupling) -> bool:
@@ -103,23 +105,23 @@ def _patches(coupling: Coupling, size: int) -> list[rx.PyGraph]:
     return [line, *compact] if rx.is_connected(line) else compact
 
 
-def _anywhere(ops: list[Op], graph: rx.PyGraph, task: Task, seed: int) -> list[Op]:
+def _anywhere(program: Program, graph: rx.PyGraph, task: Task, seed: int) -> Program:
     """Route on a graph in a layout of SABRE's choice, and number the qubits as before."""
     layout = SabreLayout(
         _as_map(graph), seed=seed, swap_trials=1, layout_trials=_TRIALS, skip_routing=True
     )
-    layout(skeleton := _skeleton(ops[::-1], graph.num_nodes()))
+    layout(skeleton := _skeleton(program.ops[::-1], graph.num_nodes()))
     place = [layout.property_set["layout"][qubit] for qubit in skeleton.qubits]
     back = {node: qubit for qubit, node in enumerate(place)}
     renamed: rx.PyGraph = rx.PyGraph()
     renamed.extend_from_edge_list([(back[a], back[b]) for a, b in graph.edge_list()])
-    return _on_graph(ops, renamed, task, seed)
+    return _on_graph(program, renamed, task, seed)
 
 
-def _on_graph(ops: list[Op], graph: rx.PyGraph, task: Task, seed: int) -> list[Op]:
+def _on_graph(program: Program, graph: rx.PyGraph, task: Task, seed: int) -> Program:
     """Return the gates with swaps among them, which leave every qubit where it must be."""
     width, n = graph.num_nodes(), task.num_qubits
-    steps, place = _swapped(ops[::-1], graph, seed)
+    steps, place = _swapped(program.ops[::-1], graph, seed)
     if task.kind is Kind.STATE:
         # Ancillas must not trade places with data qubits, which need not be |0> for them.
         strays = [qubit for qubit in range(width) if (qubit < n) != (place[qubit] < n)]
@@ -131,10 +133,11 @@ def _on_graph(ops: list[Op], graph: rx.PyGraph, task: Task, seed: int) -> list[O
         back = rx.graph_token_swapper(graph, wanted, _TRIALS, seed)
         steps += [Op("swap", pair, (), FRAME) for pair in back]
     if task.kind is not Kind.STATE:
-        return with_swaps_merged(steps[::-1], ())
+        return replace(program, ops=with_swaps_merged(steps[::-1], ()))
     # A state's swaps are not undone, so none of its gates can stay uncontrolled.
     steps = [op.with_role(CORE) for op in reversed(steps)]
-    return [op.with_role(CORE) for op in with_swaps_merged(steps, range(n * (width == n)))]
+    merged = with_swaps_merged(steps, range(n) if width == n else ())
+    return consolidated(replace(program, ops=[op.with_role(CORE) for op in merged]))
 
 
 def _swapped(ops: list[Op], graph: rx.PyGraph, seed: int) -> tuple[list[Op], list[int]]:

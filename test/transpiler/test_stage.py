@@ -14,10 +14,11 @@ from qiskit.circuit.library import (
     ZGate,
 )
 from qiskit.quantum_info import Operator, Statevector
-from qiskit.transpiler import PassManager
+from qiskit.transpiler import CouplingMap, PassManager
 from qiskit.transpiler.passes import HLSConfig
 
-from benchmarks import referee
+from benchmarks import device, referee
+from benchmarks.common import dense, targets
 from qiskit_fbdd import (
     FBDDPhaseOracle,
     FBDDSynthesis,
@@ -26,7 +27,9 @@ from qiskit_fbdd import (
     generate_pass_manager,
 )
 from qiskit_fbdd.transpiler.price import Price, Pricer
+from test import circuits
 from test.random_diagrams import seeds
+from test.structured import random_vector
 from test.transpiler.test_synthesis_pass import LINE, WIDE, W, assert_same_state, names, rebuilt
 
 
@@ -196,3 +199,28 @@ def test_generate_pass_manager():
         generate_pass_manager(1, LINE, max_ancilla=0)
     with pytest.raises(Exception, match="missing"):
         generate_pass_manager(1, LINE, init_method="missing")
+
+
+@pytest.mark.parametrize("name", ["ghz_12", "w_12", "parity_12", "range_2749", "dicke_12_3"])
+def test_device_targets(name):
+    circuit = device.on_device(StatePreparation(dense(name)), 2, "fbdd")
+    assert circuit.count_ops()["cx"] <= int(targets("device")[name]["target_gates"])
+
+
+@pytest.mark.parametrize("name", device.WIDE)
+def test_wide_drop_in_states_need_no_swap(name):
+    circuit = device.on_device(
+        dropin.StatePreparation(device.WIDE[name], normalize=True), 2, "fbdd"
+    )
+    assert circuit.count_ops()["cx"] == int(targets("device")[name]["target_gates"])
+
+
+@pytest.mark.parametrize("objective", ["cx", "depth"])
+@pytest.mark.parametrize("seed", range(4))
+def test_plans_for_the_device_prepare_the_state(seed, objective):
+    vector, line = (
+        random_vector(seed, 6, ["sparse", "symmetric"][seed % 2]),
+        CouplingMap.from_line(6),
+    )
+    synthesis = FBDDSynthesis(coupling_map=line, objective=objective, effort=0.2)
+    circuits.assert_prepares(synthesis(referee.as_circuit(StatePreparation(vector))), vector)
