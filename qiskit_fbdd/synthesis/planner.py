@@ -15,9 +15,9 @@ from .oracles import commutator, cubes
 from .oracles import node as node_oracle
 from .plan import Kind, Plan, Task
 from .program import FRAME, Op, Program, paused_collector
-from .reductions import factors, gadgets, mirrors, parities, symmetric
+from .reductions import factors, gadgets, mirrors, parities, phases, symmetric
 from .search import MAX_CX, Search
-from .states import multiplexer, staircase, trees
+from .states import multiplexer, stabilizer, staircase, trees
 from .states import node as node_state
 
 _STATES, _ORACLES = {Kind.STATE}, {Kind.PHASE, Kind.SIGN}
@@ -37,6 +37,8 @@ def _is_irregular(search: Search) -> bool:
 
 # Those that are quick and often cheap come first, since their cost lets later ones give up.
 CONSTRUCTIONS = [
+    Construction("stabilizer", _STATES, stabilizer.plans),
+    Construction("phases", _STATES, phases.plans),
     Construction("node", _STATES, node_state.plans, _has_room_for_tokens),
     Construction("node", _ORACLES, node_oracle.plans),
     Construction("trees", _STATES, trees.plans),

@@ -18,6 +18,7 @@ from qiskit_fbdd import (
 from qiskit_fbdd.synthesis.planner import METHODS
 from qiskit_fbdd.synthesis.program import FRAME, Program
 from test import circuits
+from test.phased_states import random_phased, random_stabilizer
 from test.random_diagrams import (
     path_values,
     random_nodes,
@@ -31,6 +32,7 @@ from test.structured import STATE_KINDS, random_truth, random_vector
 STATES = dict.fromkeys(["auto", "paper", "node", "reordered", "staircase", "multiplexer", "window"])
 STATES |= {"checkpoints": "sparse", "symmetric": "symmetric", "factors": "product"}
 STATES |= {"parities": "parity", "mirrors": "mirror", "trees": "tree"}
+STATES |= {"stabilizer": random_stabilizer, "phases": random_phased}
 ORACLES = dict.fromkeys(["auto", "paper", "node", "reordered", "cubes", "window", "commutator"])
 ORACLES |= {"checkpoints": "random", "gadgets": None}
 
@@ -77,7 +79,8 @@ def assert_common_promises(gate, again, method, start):
 @settings(max_examples=12)
 @given(seed=seeds)
 def test_states(method, seed):
-    vector = random_vector(seed, 3 + seed % 3, STATES[method])
+    kind, n = STATES[method], 3 + seed % 3
+    vector = kind(seed, n) if callable(kind) else random_vector(seed, n, kind)
     gate, again = (make(WFBDDStatePreparation, vector, method=method) for _ in range(2))
     circuits.assert_prepares(gate, vector)
     assert_common_promises(gate, again, method, circuits.random_input(gate.diagram.num_vars))

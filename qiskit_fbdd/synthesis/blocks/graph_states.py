@@ -1,0 +1,140 @@
+"""Taking a graph state apart with Clifford gates, to be run backwards.
+
+Complementing the edges among a vertex's neighbours takes only one-qubit gates (Van den Nest,
+Dehaene and De Moor, arXiv:quant-ph/0308151). One two-qubit gate toggles an edge, or toggles the
+edges from one vertex to all the neighbours of another.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterable, Iterator, Sequence
+
+from ..program import Op
+from .colouring import in_layers
+
+_UPHILL = 0.25
+"""The chance of taking a complementation that adds one edge; each further edge multiplies it."""
+
+_DETOUR = 3
+"""What an edge off the coupling map costs beyond its own gate: at least one swap."""
+
+
+def quarter_turn(qubit: int, times: int) -> Op:
+    """Return a power of the S gate."""
+    return Op("p", (qubit,), (times * math.pi / 2,))
+
+
+class GraphState:
+    """A state, as a graph state that is followed by the gates ``undone``, last first."""
+
+    def __init__(self, num_qubits: int, edges: Iterable[tuple[int, int]] = ()) -> None:
+        self.rows = [0] * num_qubits
+        """Each vertex's neighbours, as a mask."""
+        self.undone: list[Op] = []
+        for a, b in edges:
+            self._toggle(a, 1 << b)
+
+    def copy(self) -> GraphState:
+        """Return a copy that can be changed on its own."""
+        twin = GraphState(0)
+        twin.rows, twin.undone = self.rows[:], self.undone[:]
+        return twin
+
+    def ops(self, rng: random.Random | None = None) -> list[Op]:
+        """Return gates that prepare the state, with a CZ for each edge that is left."""
+        edges = [(a, b) for a, row in enumerate(self.rows) for b in _ones(row) if a < b]
+        if rng is not None:
+            rng.shuffle(edges)
+        start = [Op("h", (q,)) for q in range(len(self.rows))]
+        return start + [Op("cz", edge) for edge in in_layers(edges)] + self.undone[::-1]
+
+    def thin(self, tries: int, rng: random.Random, coupled: Sequence[int] = ()) -> None:
+        """Move to the sparsest graph on a random walk of complementations.
+
+        If ``coupled`` gives each qubit's neighbours on a map, other edges count for more.
+        """
+        rows = self.rows[:]
+        walk: list[int] = []
+        excess = least = best = 0
+        for attempt in range(tries):
+            v = rng.randrange(len(rows))
+            if not rows[v]:
+                continue
+            # Three in turn pivot on an edge, which often helps where no single one does.
+            moves = [v] if rng.random() < 0.6 else [v, rng.choice(list(_ones(rows[v]))), v]
+            after = rows[:]
+            change = sum([_complement(after, u, coupled) for u in moves])
+            if change <= 0 or rng.random() < (_UPHILL * (1 - attempt / tries)) ** change:
+                rows, excess = after, excess + change
+                walk += moves
+                if excess <= least:
+                    least, best = excess, len(walk)
+        for v in walk[:best]:
+            turns = [quarter_turn(u, 1) for u in _ones(self.rows[v])]
+            self.undone += [Op("h", (v,)), quarter_turn(v, -1), Op("h", (v,)), *turns]
+            _complement(self.rows, v)
+
+    def take_apart(self, rng: random.Random, haste: float) -> None:
+        """Remove every edge, each time by the gate that removes most.
+
+        A gate that has to wait for others counts as ``haste`` edges worse for each layer.
+        """
+        rows, layer = self.rows, [0] * len(self.rows)
+        while any(rows):
+            best = (-math.inf, 0, 0, 0)
+            for c, row in enumerate(rows):
+                near, degree = row, row.bit_count()
+                for u in _ones(row):
+                    near |= rows[u]
+                for t in _ones(near & ~(1 << c)):
+                    joined, mask = row >> t & 1, rows[t] & ~(1 << c)
+                    mask |= joined << t
+                    gain = degree - (row ^ mask).bit_count()
+                    if gain < joined:
+                        gain, mask = joined, 1 << t
+                    if gain > 0:
+                        score = gain + rng.random() - haste * max(layer[c], layer[t])
+                        if score > best[0]:
+                            best = score, c, t, mask
+            _, c, t, mask = best
+            self._undo(c, t, mask)
+            layer[c] = layer[t] = max(layer[c], layer[t]) + 1
+            self.thin(min(len(rows), 8), rng)
+
+    def _undo(self, c: int, t: int, mask: int) -> None:
+        """Toggle the edges from ``c`` to ``mask``: ``t``, its other neighbours, or both."""
+        if mask == 1 << t:
+            self.undone.append(Op("cz", (c, t)))
+        elif mask >> t & 1:  # A CZ and a CX on the same qubits make one controlled Y.
+            turns = [quarter_turn(c, -1), quarter_turn(t, 1)]
+            self.undone += [*turns, Op("cx", (c, t)), quarter_turn(t, -1)]
+        else:
+            self.undone.append(Op("cx", (c, t)))
+        self._toggle(c, mask)
+
+    def _toggle(self, v: int, mask: int) -> None:
+        self.rows[v] ^= mask
+        for u in _ones(mask):
+            self.rows[u] ^= 1 << v
+
+
+def _complement(rows: list[int], v: int, coupled: Sequence[int] = ()) -> int:
+    """Complement the edges among the neighbours of ``v``, and return the change in their cost."""
+    change, around = 0, rows[v]
+    for u in _ones(around):
+        old = rows[u]
+        rows[u] = new = old ^ around ^ 1 << u
+        change += new.bit_count() - old.bit_count()
+        if coupled:
+            change += _DETOUR * ((new & ~coupled[u]).bit_count() - (old & ~coupled[u]).bit_count())
+    return change // 2
+
+
+def _ones(mask: int) -> Iterator[int]:
+    """As ``members``, in a time that follows the bits set and not the width."""
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest

@@ -1,0 +1,97 @@
+"""Gates that multiply each basis state by a phase that is a polynomial in its bits."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections import defaultdict
+from itertools import combinations
+
+from ...diagrams.analysis.phase_polynomials import Terms
+from ...diagrams.core.bits import members, subsets
+from ..program import Op, Program
+from .colouring import in_layers
+from .parity_networks import Network, undoing, with_turns
+
+_NO_TURN = 1e-13
+"""Angles that cancel leave no more than this."""
+
+
+class PhaseTerms:
+    """A polynomial of degree up to 3, as CZ gates and turns of parities.
+
+    If ``on_uniform``, the programs need only be right on ``|+...+>``, which no CX changes.
+    """
+
+    def __init__(self, terms: Terms, num_qubits: int, on_uniform: bool = False) -> None:
+        self.num_qubits, self.on_uniform = num_qubits, on_uniform
+        self._phase = terms.get((), 0.0)
+        self._triples = [term for term in terms if len(term) == 3]
+        covered = {pair for triple in self._triples for pair in combinations(triple, 2)}
+        self._pairs = [term for term in terms if len(term) == 2 and term not in covered]
+        self.signs = {pair for pair in self._pairs if abs(terms[pair]) == math.pi}
+        """The pairs that take one CZ."""
+        angles: defaultdict[int, float] = defaultdict(float)
+        for term, angle in terms.items():
+            if term not in self.signs:
+                for parity in list(subsets(_mask(term)))[1:]:
+                    angles[parity] -= (-1) ** parity.bit_count() * angle / 2 ** (len(term) - 1)
+        self.angles = {
+            p: a for p, a in angles.items() if abs(math.remainder(a, math.tau)) > _NO_TURN
+        }
+        """The turn of each parity, by its mask."""
+        self.parities = [parity for parity in self.angles if parity.bit_count() > 1]
+        """Those that need a CX."""
+
+    def term_by_term(self, rng: random.Random | None = None) -> Program:
+        """Return layers of gates: at most 6 CX for a triple, and 2 for any other pair."""
+        triples, pairs = self._triples[:], self._pairs[:]
+        if rng is not None:
+            rng.shuffle(triples)
+            rng.shuffle(pairs)
+        left, program = dict(self.angles), Program(phase=self._phase)
+        fresh = set(range(self.num_qubits) if self.on_uniform else ())
+
+        def visit(control: int, target: int, parity: int) -> None:
+            if target not in fresh:
+                program.add("cx", control, target)
+                fresh.discard(control)
+            if parity in left:
+                program.add("p", target, params=(left.pop(parity),))
+                fresh.discard(target)
+
+        for term in in_layers(triples) + in_layers(pairs):
+            if term in self.signs:
+                program.add("cz", *term)
+                fresh.difference_update(term)
+                continue
+            # A fresh qubit is the best target, and after it one whose pairs are still to do.
+            *controls, target = sorted(
+                term, key=lambda q: (q in fresh, sum(1 << q | 1 << r in left for r in term))
+            )
+            parity = 1 << target
+            if len(controls) == 2:
+                for control in controls * 2:
+                    parity ^= 1 << control
+                    visit(control, target, parity if parity != 1 << target else 0)
+                *controls, target = controls
+            if (parity := 1 << controls[0] | 1 << target) in left:
+                visit(controls[0], target, parity)
+                visit(controls[0], target, 0)
+        program.ops += [Op("p", tuple(members(bit)), (angle,)) for bit, angle in left.items()]
+        return program
+
+    def along(self, network: Network) -> Program:
+        """Return the gates for a network in which all the ``parities`` appear."""
+        ops = with_turns(network, self.angles, self.num_qubits)
+        if self.on_uniform:  # Backwards it ends on the variables, and its start does not matter.
+            ops.reverse()
+        else:
+            used = network[: sum(op.name == "cx" for op in ops)]
+            ops += [Op("cx", gate) for gate in undoing(used, self.num_qubits)]
+        ops += [Op("cz", pair) for pair in in_layers(sorted(self.signs))]
+        return Program(ops, self._phase)
+
+
+def _mask(qubits: tuple[int, ...]) -> int:
+    return sum(1 << q for q in qubits)
