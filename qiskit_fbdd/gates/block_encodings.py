@@ -15,6 +15,9 @@ from ..diagrams.core.bits import as_index, as_integer
 from ..diagrams.core.semantics import nonzero_amplitudes
 from ..diagrams.wfbdd import WFBDD, state_table
 from ..synthesis.goal import Goal, Options
+from ..synthesis.plan import Plan
+from ..synthesis.planner import route_unitary
+from ..synthesis.program import Program
 from ..synthesis.select import Select, Term
 from .composite import CompositeGate
 from .state_preparation import WFBDDStatePreparation, as_state
@@ -34,12 +37,27 @@ class _BlockEncoding(CompositeGate):
         preparation: WFBDDStatePreparation,
         num_system_qubits: int,
         more_ancillas: int,
+        options: Options,
         label: str | None,
     ) -> None:
         self._preparation, self._num_system_qubits = preparation, num_system_qubits
         self._alpha = 1.0
         num_data = num_system_qubits + preparation.diagram.num_vars
         super().__init__(name, num_data, max(preparation.num_ancillas, more_ancillas), [], label)
+        self._routed: Program | None = None
+        if (goal := Goal.of(options)).coupling is not None:
+            program = Program()
+            program.add_circuit(self._controlled_definition(0), range(self.num_qubits))
+            plan = route_unitary(Plan(program, self.num_ancillas), num_data, goal)
+            self._routed, self._num_ancillas = plan.program, plan.num_ancillas
+            self.num_qubits = num_data + plan.num_ancillas
+
+    def _define(self) -> None:
+        if self._routed is None:
+            super()._define()
+        else:
+            program = self._routed.inverse() if self._inverted else self._routed
+            self.definition = program.to_circuit(self.num_qubits)
 
     @property
     def alpha(self) -> float:
@@ -118,8 +136,9 @@ class WFBDDProjectorBlockEncoding(_BlockEncoding):
         ]
         if not self._keep or max(self._keep) >= n or len(set(self._keep)) < len(self._keep):
             raise ValueError(f"keep must list different qubits among the state's {n}, not {keep}")
-        preparation = WFBDDStatePreparation(diagram, method=method, **options)
-        super().__init__("wfbdd_projector", preparation, len(self._keep), 0, label)
+        inner = _off_map(options, n + len(self._keep))
+        preparation = WFBDDStatePreparation(diagram, method=method, **inner)
+        super().__init__("wfbdd_projector", preparation, len(self._keep), 0, options, label)
 
     def _write_middle(
         self, circuit: QuantumCircuit, controls: list[Any], system: list[Any], rest: list[Any]
@@ -164,15 +183,13 @@ class WFBDDLCUBlockEncoding(_BlockEncoding):
         label: str | None = None,
         **options: Unpack[Options],
     ) -> None:
-        preparation = WFBDDStatePreparation(state, method=method, **options)
-        diagram = preparation.diagram
-        n, self._whole = diagram.num_vars, None
+        diagram = as_state(state)
+        n, self._whole, terms = diagram.num_vars, None, None
         if isinstance(select, Gate | QuantumCircuit):
             self._whole = _controlled_circuit(select, n)
             self._select, widths = Select([]), {self._whole.num_qubits - n}
         elif isinstance(select, Mapping):
             terms = _terms_on_support(diagram, select)
-            self._select = Select.per_index(n, terms, Goal.of(options).max_ancillas)
             widths = {term.num_qubits for term in terms.values()}
         elif isinstance(select, str | Pauli) or not hasattr(select, "__len__") or len(select) != n:
             raise ValueError(f"select must be a mapping, a circuit, or a list of {n} unitaries")
@@ -184,7 +201,11 @@ class WFBDDLCUBlockEncoding(_BlockEncoding):
             raise ValueError("select holds no unitary, so the system's width is unknown")
         if len(widths) > 1:
             raise ValueError(f"the unitaries must all have one width, not {sorted(widths)}")
-        super().__init__("wfbdd_lcu", preparation, widths.pop(), self._select.num_ancillas, label)
+        inner = _off_map(options, n + (width := widths.pop()))
+        if terms is not None:
+            self._select = Select.per_index(n, terms, Goal.of(inner).max_ancillas)
+        preparation = WFBDDStatePreparation(diagram, method=method, **inner)
+        super().__init__("wfbdd_lcu", preparation, width, self._select.num_ancillas, options, label)
 
     @classmethod
     def from_sparse_pauli_op(
@@ -224,6 +245,15 @@ class WFBDDLCUBlockEncoding(_BlockEncoding):
         else:
             qubits = rest[: self.num_index_qubits] + system
             self._whole.append(circuit, qubits, [(qubit, 1) for qubit in controls])
+
+
+def _off_map(options: Options, num_data: int) -> Options:
+    """Return the options for the parts, which are routed only once they are put together."""
+    goal = Goal.of(options)
+    if goal.coupling is None:
+        return options
+    budget = min(goal.max_ancillas, max(0, goal.coupling.num_qubits - num_data))
+    return {**options, "coupling_map": None, "max_ancillas": int(budget)}
 
 
 def _terms_on_support(state: WFBDD, select: Mapping[Any, Any]) -> dict[int, Term]:

@@ -7,13 +7,15 @@ from dataclasses import replace
 
 from ..diagrams.core.boolean import with_control
 from ..diagrams.core.limits import LimitError
+from ..diagrams.table import make_table
 from ..progress import stage
+from . import routing
 from .agenda import Agenda, Construction, Point
 from .general import checkpoints, paper, reordered, window
 from .goal import Goal
 from .oracles import commutator, cubes
 from .oracles import node as node_oracle
-from .plan import Kind, Plan, Task
+from .plan import Kind, Plan, Task, Unsolved
 from .program import FRAME, Op, Program, paused_collector
 from .reductions import factors, gadgets, mirrors, parities, phases, symmetric
 from .search import MAX_CX, Search
@@ -126,6 +128,22 @@ def _run(task: Task, method: str, goal: Goal, whole_curve: bool) -> tuple[list[P
         goal = _within_map(goal, task)
         agenda = Agenda(task, goal, named or CONSTRUCTIONS, CONSTRUCTIONS, whole_curve)
         return agenda.run(), agenda.estimates
+
+
+def route_unitary(plan: Plan, num_data: int, goal: Goal) -> Plan:
+    """Return gates that were assembled without a search, on the goal's coupling map.
+
+    Raises:
+        ValueError: The map does not connect the qubits that they need.
+    """
+    task = Task(Kind.PHASE, make_table(num_data, (-1, -1), (0, 1), (0, 1), 0))
+    try:
+        routed = routing.routed(plan, task, check_goal(goal, task), seed=0)
+    except Unsolved:
+        raise ValueError("coupling_map does not connect the ancillas: lower max_ancillas") from None
+    if routed.num_ancillas > goal.max_ancillas:
+        raise ValueError(f"on this coupling_map, max_ancillas must be {routed.num_ancillas} or 0")
+    return routed
 
 
 def _within_map(goal: Goal, task: Task) -> Goal:

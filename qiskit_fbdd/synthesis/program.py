@@ -98,6 +98,22 @@ class Program:
         self.phase += other.phase
         self.scaled_phase += other.scaled_phase
 
+    def add_circuit(self, circuit: QuantumCircuit, wires: Sequence[int]) -> None:
+        """Append one of Qiskit's circuits, whose qubit ``k`` is ``wires[k]`` here."""
+        self.phase += float(circuit.global_phase)
+        wire = dict(zip(circuit.qubits, wires))
+        for instruction in circuit.data:
+            qubits = [wire[q] for q in instruction.qubits]
+            is_standard = instruction.is_standard_gate()
+            if is_standard and instruction.name in (*CX_COST, "x", "h") and not instruction.params:
+                self.add(instruction.name, *qubits)
+            elif is_standard and len(qubits) == 1:
+                self.unitary(qubits[0], instruction.matrix)
+            elif (definition := instruction.operation.definition) is not None:
+                self.add_circuit(definition, qubits)
+            else:
+                raise ValueError(f"the gate '{instruction.name}' has no definition to expand")
+
     @property
     def cx(self) -> int:
         """The number of CX gates once every gate is expanded, before any optimisation."""

@@ -4,9 +4,18 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from qiskit.circuit import Parameter
+from qiskit.quantum_info import Operator, SparsePauliOp
 from qiskit.transpiler import CouplingMap
 
-from qiskit_fbdd import FBDD, FBDDBitFlipOracle, FBDDPhaseOracle, WFBDDStatePreparation, dropin
+from qiskit_fbdd import (
+    FBDD,
+    FBDDBitFlipOracle,
+    FBDDPhaseOracle,
+    WFBDDLCUBlockEncoding,
+    WFBDDProjectorBlockEncoding,
+    WFBDDStatePreparation,
+    dropin,
+)
 from qiskit_fbdd.synthesis.coupling import Coupling
 from test import circuits
 from test.random_diagrams import seeds
@@ -112,3 +121,18 @@ def test_long_lines_are_found(device, length, is_placed):
     edges = frozenset(device.get_edges())
     line = Coupling(device.size(), edges, is_placed).line(length)
     assert len(set(line)) == length and set(pairwise(line)) <= edges
+
+
+@pytest.mark.parametrize("spare", [0, 3])
+def test_block_encodings_on_a_map(spare):
+    vector = circuits.random_input(2)
+    operator = SparsePauliOp(["XX", "ZI", "IY"], [0.5, -1, 0.25j])
+    edges = random_map(4 + spare, 1) if spare else list(CouplingMap.from_line(4))
+    for gate, wanted in [
+        (WFBDDProjectorBlockEncoding(vector, coupling_map=edges), np.outer(vector, vector.conj())),
+        (WFBDDLCUBlockEncoding.from_sparse_pauli_op(operator, coupling_map=edges), operator),
+    ]:
+        assert_on_map(gate, edges)
+        assert_on_map(gate.inverse(), edges)
+        assert np.allclose(gate.alpha * Operator(gate).data[:4, :4], Operator(wanted).data)
+        assert np.allclose(Operator(gate.inverse()).data, Operator(gate).adjoint().data)

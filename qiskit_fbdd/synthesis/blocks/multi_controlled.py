@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from qiskit import QuantumCircuit, synthesis
+from qiskit import synthesis
 
-from ..program import CX_COST, FRAME, SCALED, Op, Program, inverted
+from ..program import FRAME, SCALED, Op, Program, inverted
 from . import parity_walks
 from .rotations import walk_gates
 
@@ -61,7 +61,7 @@ def _sign_on_ones(k: int, clean: int, dirty: int) -> Program:
             if circuit.num_qubits <= k + helpers:
                 options.append(program := Program())
                 program.add("h", k - 1)
-                _copy_gates(program, circuit, range(circuit.num_qubits))
+                program.add_circuit(circuit, range(circuit.num_qubits))
                 program.add("h", k - 1)
     return min(options or [_phase_on_ones(k, 0, 0).with_angle(math.pi)], key=lambda p: p.cx)
 
@@ -115,16 +115,3 @@ def _flip(
     )
     program.add("h", target)
     return [op.with_role(FRAME) for op in program.ops]
-
-
-def _copy_gates(program: Program, circuit: QuantumCircuit, wires: Sequence[int]) -> None:
-    program.phase += float(circuit.global_phase)
-    wire = dict(zip(circuit.qubits, wires))
-    for instruction in circuit.data:
-        qubits = [wire[q] for q in instruction.qubits]
-        if instruction.name in (*CX_COST, "x", "h") and not instruction.params:
-            program.add(instruction.name, *qubits)
-        elif len(qubits) == 1 and instruction.matrix is not None:
-            program.unitary(qubits[0], instruction.matrix)
-        else:
-            _copy_gates(program, instruction.operation.definition, qubits)
