@@ -47,7 +47,7 @@ class _BlockEncoding(CompositeGate):
         self._routed: Program | None = None
         if (goal := Goal.of(options)).coupling is not None:
             program = Program()
-            program.add_circuit(self._controlled_definition(0), range(self.num_qubits))
+            program.add_circuit(self._controlled_definition(0), range(num_data + self.num_ancillas))
             plan = route_unitary(Plan(program, self.num_ancillas), num_data, goal)
             self._routed, self._num_ancillas = plan.program, plan.num_ancillas
             self.num_qubits = num_data + plan.num_ancillas
