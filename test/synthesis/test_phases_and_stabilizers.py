@@ -105,3 +105,22 @@ def test_a_chirp_takes_one_cx_for_each_pair():
     gate = WFBDDStatePreparation(vector, method="phases")
     circuits.assert_prepares(gate, vector)
     assert gate.resources().num_cx == math.comb(7, 2)
+
+
+def test_a_ring_of_pair_terms_takes_one_cx_more_than_its_pairs():
+    ring = [(q, (q + 1) % 30) for q in range(30)]
+    gate = WFBDDStatePreparation(pair_phases(30, ring, 0.7), method="phases")
+    assert gate.resources().num_cx <= 31
+
+
+@pytest.mark.parametrize(("n", "weight"), [(8, 4), (9, 3)])
+def test_pair_terms_on_one_hamming_weight(n, weight):
+    bits = np.arange(2**n)[:, None] >> np.arange(n) & 1
+    angles = np.einsum("xi,ij,xj->x", bits, np.random.default_rng(n).normal(size=(n, n)), bits)
+    vector = (bits.sum(axis=1) == weight) * np.exp(1j * angles) / math.sqrt(math.comb(n, weight))
+    gate, plain = (
+        WFBDDStatePreparation(v, method=method, max_ancillas=0)
+        for v, method in [(vector, "phases"), (abs(vector), "auto")]
+    )
+    circuits.assert_prepares(gate, vector)
+    assert gate.resources().num_cx <= plain.resources().num_cx + math.comb(n + 1, 2)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import cmath
 import math
+import random
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -25,6 +26,11 @@ Terms: TypeAlias = dict[tuple[int, ...], float]
 
 MAX_DEGREE = 3
 
+_SAMPLES = 12
+"""Irregular signs pass each sample half of the time."""
+
+_PLAINLY_NONZERO = 1e-7
+
 _CELLS_PER_TURN = 1 << 36
 """Paths whose phases round to the same cell, a tenth of the tolerance wide, are checked as one."""
 
@@ -36,20 +42,34 @@ _MAX_PREFIXES = 50_000
 
 
 def may_have_terms(table: NodeTable) -> bool:
-    """Whether a state has phases at all, and a few of its amplitudes allow a polynomial."""
-    if not any(w.imag or w.real < 0 for side in (table.w0, table.w1) for w in side):
+    """Whether a state has phases at all, and a few of its amplitudes allow a polynomial.
+
+    Signs alone count only where :func:`phase_terms` can read them, since nearly every real state
+    has some.
+    """
+    if _is_real(table) and (
+        _phase_at(table, 0) is None or all(w.real >= 0 for w in table.w0 + table.w1)
+    ):
         return False
-    if _phase_at(table, 0) is None:
-        return False
-    n, size = table.num_vars, MAX_DEGREE + 1
-    if n < size:
-        return True
-    for sample in (range(size), range(n - size, n), range(0, n, n // size)[:size]):
-        phases = {x: _phase_at(table, x) for x in subsets(sum(1 << q for q in sample))}
-        signed = [(-1) ** x.bit_count() * p for x, p in phases.items() if p is not None]
-        if len(signed) == len(phases) and _snapped(sum(signed), 16 * TOLERANCE):
-            return False
+    n, size, rng = table.num_vars, MAX_DEGREE + 1, random.Random(0)
+    # Over a cube of more dimensions than its degree, a polynomial's alternating sum is zero.
+    for sample in range(_SAMPLES if n > MAX_DEGREE else 0):
+        # A smooth function varies most with the bits at one end.
+        sides = [range(size), range(n - size, n), rng.sample(range(n), size)][sample % 3]
+        corner, total = rng.getrandbits(n) if sample else 0, 0.0
+        for x in subsets(sum(1 << q for q in sides)):
+            if (phase := _phase_at(table, corner ^ x)) is None:
+                break
+            total += (-1) ** x.bit_count() * phase
+        else:
+            if snapped(total, _PLAINLY_NONZERO):
+                return False
     return True
+
+
+def _is_real(table: NodeTable) -> bool:
+    """Whether a state's weights are real, but for rounding."""
+    return all(abs(w.imag) < 1e-12 for side in (table.w0, table.w1) for w in side)
 
 
 def phase_terms(levels: Levels, degree: int = MAX_DEGREE) -> Terms | None:
@@ -58,7 +78,12 @@ def phase_terms(levels: Levels, degree: int = MAX_DEGREE) -> Terms | None:
     An angle within rounding of a multiple of pi/4 is exactly that multiple.
     """
     terms = _read(levels, degree)
-    if terms is None or _distance(levels, terms) > TOLERANCE:
+    return None if terms is None else checked(levels, terms)
+
+
+def checked(levels: Levels, terms: Terms) -> Terms | None:
+    """Return terms on levels as terms on variables, if they give the phase of every path."""
+    if _distance(levels, terms) > TOLERANCE:
         return None
     return {tuple(sorted(levels.order[k] for k in term)): angle for term, angle in terms.items()}
 
@@ -81,7 +106,8 @@ def _phase_at(table: NodeTable, x: int) -> float | None:
     return sum(map(cmath.phase, weights)) if all(weights) else None
 
 
-def _snapped(angle: float, within: float = TOLERANCE / 4) -> float:
+def snapped(angle: float, within: float = TOLERANCE / 4) -> float:
+    """Return an angle between -pi and pi, as a multiple of pi/4 if it is that close to one."""
     angle = math.remainder(angle, math.tau)
     eighths = round(angle * 4 / math.pi)
     if abs(angle - eighths * math.pi / 4) > within:
@@ -100,7 +126,7 @@ def _read(levels: Levels, degree: int) -> Terms | None:
         here = [cmath.phase(w0) + below[low] for low, _, w0, _ in level]
         turns.append([cmath.phase(u[3]) + below[u[1]] - zero for u, zero in zip(level, here)])
         below = here
-    terms: Terms = {(): _snapped(below[0])}
+    terms: Terms = {(): snapped(below[0])}
     # For the start of each term, the nodes that its subsets lead to. The halves differ in sign.
     starts: dict[tuple[int, ...], tuple[list[int], list[int]]] = {(): ([0], [])}
     for k, (level, turn) in enumerate(zip(levels.nodes, reversed(turns))):
@@ -110,7 +136,7 @@ def _read(levels: Levels, degree: int) -> Terms | None:
             up, down = [lows[u] for u in plus], [lows[u] for u in minus]
             following[start] = up, down
             if all(level[u][3] for u in plus + minus):
-                if angle := _snapped(sum([turn[u] for u in plus]) - sum([turn[u] for u in minus])):
+                if angle := snapped(sum([turn[u] for u in plus]) - sum([turn[u] for u in minus])):
                     terms[(*start, k)] = angle
                 if len(start) + 1 < degree:
                     following[(*start, k)] = (

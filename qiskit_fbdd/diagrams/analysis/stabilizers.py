@@ -29,9 +29,9 @@ class GraphForm(NamedTuple):
 
 
 def has_even_splits(table: NodeTable) -> bool:
-    """Whether each node has one branch or two that are equally likely, as a stabilizer state's."""
-    slack = TOLERANCE / math.sqrt(max(table.num_vars, 1))
-    return all(not a or not b or abs(abs(a) - abs(b)) < slack for a, b in zip(table.w0, table.w1))
+    """Whether each node of a reduced table has one weight, or two that differ by a power of i."""
+    slack = 4 * TOLERANCE / math.sqrt(max(table.num_vars, 1))
+    return all(not a or not b or abs(a**4 - b**4) < slack for a, b in zip(table.w0, table.w1))
 
 
 def graph_form(levels: Levels) -> GraphForm | None:

@@ -7,6 +7,8 @@ import random
 from collections import defaultdict
 from itertools import combinations
 
+import rustworkx as rx
+
 from ...diagrams.analysis.phase_polynomials import Terms
 from ...diagrams.core.bits import members, subsets
 from ..program import Op, Program
@@ -43,8 +45,14 @@ class PhaseTerms:
         self.parities = [parity for parity in self.angles if parity.bit_count() > 1]
         """Those that need a CX."""
 
-    def term_by_term(self, rng: random.Random | None = None) -> Program:
-        """Return layers of gates: at most 6 CX for a triple, and 2 for any other pair."""
+    def term_by_term(
+        self, rng: random.Random | None = None, is_tree_first: bool = False
+    ) -> Program:
+        """Return layers of gates: at most 6 CX for a triple, and 2 for any other pair.
+
+        A pair takes only one CX if one of its qubits is still in ``|+>``. Starting with a spanning
+        tree makes the most of that, at a price in depth.
+        """
         triples, pairs = self._triples[:], self._pairs[:]
         if rng is not None:
             rng.shuffle(triples)
@@ -60,7 +68,8 @@ class PhaseTerms:
                 program.add("p", target, params=(left.pop(parity),))
                 fresh.discard(target)
 
-        for term in in_layers(triples) + in_layers(pairs):
+        tree = _spanning_forest([p for p in pairs if p not in self.signs]) if is_tree_first else {}
+        for term in [*tree, *in_layers(triples), *in_layers([p for p in pairs if p not in tree])]:
             if term in self.signs:
                 program.add("cz", *term)
                 fresh.difference_update(term)
@@ -91,6 +100,21 @@ class PhaseTerms:
             ops += [Op("cx", gate) for gate in undoing(used, self.num_qubits)]
         ops += [Op("cz", pair) for pair in in_layers(sorted(self.signs))]
         return Program(ops, self._phase)
+
+
+def _spanning_forest(pairs: list[tuple[int, ...]]) -> dict[tuple[int, ...], None]:
+    """Return an ordered set of pairs, each of which reaches a qubit that none before it has."""
+    graph: rx.PyGraph = rx.PyGraph()
+    graph.extend_from_edge_list([(a, b) for a, b in pairs])
+    forest: dict[tuple[int, ...], None] = {}
+    for part in rx.connected_components(graph):
+        queue, seen = [min(part)], {min(part)}
+        for a in queue:
+            for b in sorted(set(graph.neighbors(a)) - seen):
+                forest[min(a, b), max(a, b)] = None
+                queue.append(b)
+                seen.add(b)
+    return forest
 
 
 def _mask(qubits: tuple[int, ...]) -> int:

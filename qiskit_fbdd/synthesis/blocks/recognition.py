@@ -7,17 +7,24 @@ from typing import TypeVar
 
 from ...diagrams.analysis.levels import Levels
 from ...diagrams.core.limits import LimitError
+from ...diagrams.table import NodeTable
 from ..search import Search
 
 T = TypeVar("T")
+
+_UNUSED_STEPS_PER_NODE = 10
+"""A first look is charged as several passes over the diagram, which a quick test does not make."""
 
 _MAX_NODES = 1_200_000
 """Levelling and checking this many takes a few seconds."""
 
 
-def recognised(search: Search, recognise: Callable[[Levels], T | None]) -> T | None:
-    """Return what ``recognise`` finds in a state's levels, and charge the search for the work."""
-    if search.ordered is None or not search.task.num_qubits:
+def recognised(
+    search: Search, is_likely: Callable[[NodeTable], bool], recognise: Callable[[Levels], T | None]
+) -> T | None:
+    """Return what ``recognise`` finds in a state that passes a quick test, and charge for it."""
+    if not search.task.num_qubits or not is_likely(search.reduced) or search.ordered is None:
+        search.spend(-_UNUSED_STEPS_PER_NODE * len(search.task.table.var))
         return None
     try:
         levels = Levels.of(search.ordered, _MAX_NODES, all_vars=True)

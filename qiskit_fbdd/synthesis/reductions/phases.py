@@ -10,7 +10,9 @@ import random
 from collections.abc import Iterator
 from itertools import cycle, islice
 
-from ...diagrams.analysis.phase_polynomials import may_have_terms, moduli, phase_terms
+from ...diagrams.analysis.levels import Levels
+from ...diagrams.analysis.phase_equations import MAX_VARS, solved_terms
+from ...diagrams.analysis.phase_polynomials import Terms, may_have_terms, moduli, phase_terms
 from ..blocks import parity_networks
 from ..blocks.phase_terms import PhaseTerms
 from ..blocks.recognition import recognised
@@ -28,11 +30,10 @@ _MAX_ROUNDS = 24
 
 def plans(search: Search) -> Iterator[Result]:
     """Hand on the moduli, to be followed by the best diagonal circuits that are found."""
-    if not may_have_terms(search.reduced) or not (terms := recognised(search, phase_terms)):
+    terms = recognised(search, may_have_terms, _terms)
+    if not terms or not any(terms):  # A global phase is not worth splitting off.
         return
     table, n = search.reduced, search.task.num_qubits
-    if max(map(len, terms)) == 0:
-        return
     is_uniform = all(abs(abs(a) - abs(b)) < 1e-12 for a, b in zip(table.w0, table.w1))
     polynomial = PhaseTerms(terms, n, is_uniform)
     search.spend(40 * len(terms))
@@ -64,6 +65,12 @@ def plans(search: Search) -> Iterator[Result]:
                 )
 
 
+def _terms(levels: Levels) -> Terms | None:
+    if all(node[2] for level in levels.nodes for node in level):
+        return phase_terms(levels)
+    return solved_terms(levels) if levels.num_vars <= MAX_VARS else None
+
+
 def _joined(start: Plan, diagonal: Plan) -> Plan:
     program = Program()
     program.extend(start.program)
@@ -83,6 +90,8 @@ def _diagonals(polynomial: PhaseTerms, search: Search) -> Iterator[Ask | Program
     n, parities, bound = polynomial.num_qubits, polynomial.parities, _least(polynomial)
     if not parities:
         return
+    if polynomial.on_uniform:
+        yield polynomial.term_by_term(is_tree_first=True)
     undoing = 0 if polynomial.on_uniform else n**3
     # These networks visit every pair, which pays only if a fair share of them is wanted.
     if 8 * len(parities) > n * n and all(parity.bit_count() == 2 for parity in parities):

@@ -28,7 +28,7 @@ _TRIES_PER_QUBIT = 20
 
 def plans(search: Search) -> Iterator[Ask | Plan]:
     """Yield the graph as it was read, and then sparser ones and ways to take them apart."""
-    if not has_even_splits(search.reduced) or not (form := recognised(search, graph_form)):
+    if not (form := recognised(search, has_even_splits, graph_form)):
         return
     n, size = search.task.num_qubits, len(form.edges)
     state = GraphState(n, form.edges)
