@@ -124,3 +124,9 @@ def test_pair_terms_on_one_hamming_weight(n, weight):
     )
     circuits.assert_prepares(gate, vector)
     assert gate.resources().num_cx <= plain.resources().num_cx + math.comb(n + 1, 2)
+
+
+@pytest.mark.parametrize("seed", [3, 9, 27])
+def test_graphs_dense_enough_to_need_a_controlled_y(seed):
+    vector = random_stabilizer(seed, 8)
+    assert_all_prepare(every_plan(stabilizer, vector), vector)

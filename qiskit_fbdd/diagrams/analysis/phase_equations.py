@@ -61,7 +61,7 @@ def _solution(
     points = points[: _EQUATIONS_PER_UNKNOWN * len(unknowns)]
     bits = to_bits([x for x, _ in points], levels.num_vars)
     columns = [bits[list(term)].all(axis=0) for term in unknowns]
-    rows = np.column_stack([*columns, [phase for _, phase in points]])
+    rows: np.ndarray = np.column_stack([*columns, [phase for _, phase in points]])
     is_used, pivots = np.zeros(len(rows), bool), {}
     for j in range(len(unknowns)):
         for i in np.flatnonzero((np.abs(rows[:, j]) == 1) & ~is_used)[:1]:

@@ -108,7 +108,7 @@ class GraphState:
         if mask == 1 << t:
             self.undone.append(Op("cz", (c, t)))
         elif mask >> t & 1:  # A CZ and a CX on the same qubits make one controlled Y.
-            turns = [quarter_turn(c, -1), quarter_turn(t, 1)]
+            turns = [quarter_turn(c, 1), quarter_turn(t, 1)]
             self.undone += [*turns, Op("cx", (c, t)), quarter_turn(t, -1)]
         else:
             self.undone.append(Op("cx", (c, t)))
