@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+
+from .mps import ROUNDING, bond_bits, svd_steps
 
 MAX_QUBITS = 16
 
@@ -30,6 +32,55 @@ def chain_order(vector: np.ndarray) -> list[int]:
         order.append(min(left, key=lambda x: _impurity(vector, [*order, x])))
         left.remove(order[-1])
     return order
+
+
+class SchmidtRanks:
+    """The ranks of a state's cuts, each worked out once."""
+
+    def __init__(self, vector: np.ndarray) -> None:
+        self._vector, self._n = _real_if_possible(vector), len(vector).bit_length() - 1
+        self._known: dict[int, int] = {}
+        self._steps = 0
+
+    def along(self, order: Sequence[int]) -> list[int]:
+        """Return the rank of each cut of an order."""
+        ranks, side = [], 0
+        for qubit in order[:-1]:
+            side |= 1 << qubit
+            key = min(side, side ^ (len(self._vector) - 1))
+            if key not in self._known:
+                self._known[key] = self._rank(key)
+            ranks.append(self._known[key])
+        self._steps += self._n
+        return ranks
+
+    def descend(self, order: list[int]) -> Iterator[tuple[int, list[int]]]:
+        """Move one qubit or reverse one end for as long as that lowers the ranks.
+
+        Yields the steps since the last time, and the best order so far.
+        """
+        n, idle, k = self._n, 0, 0
+        if self.along(order) == [1 << min(cut, n - cut) for cut in range(1, n)]:
+            return  # A state with no structure in a good order has none in any.
+        while idle < n:
+            rest = order[:k] + order[k + 1 :]
+            moves = [[*rest[:place], order[k], *rest[place:]] for place in range(n)]
+            ends = [order[:k][::-1] + order[k:], order[:k] + order[k:][::-1]]
+            best = min([order, *moves, *ends], key=self._weight)
+            order, idle, k = best, idle + 1 if best is order else 0, (k + 1) % n
+            yield self._steps, order
+            self._steps = 0
+
+    def _weight(self, order: Sequence[int]) -> int:
+        """A bond's cost grows both with its rank and with the qubits that hold it."""
+        return sum(rank << bond_bits(rank) for rank in self.along(order))
+
+    def _rank(self, side: int) -> int:
+        order = sorted(range(self._n), key=lambda qubit: side >> qubit & 1)
+        matrix = permuted(self._vector, order).reshape(1 << side.bit_count(), -1)
+        self._steps += svd_steps(*matrix.shape) // 2  # No singular vectors are needed.
+        values = np.linalg.svd(matrix, compute_uv=False)
+        return int(np.count_nonzero(values > ROUNDING / self._n**0.5))
 
 
 def _real_if_possible(vector: np.ndarray) -> np.ndarray:

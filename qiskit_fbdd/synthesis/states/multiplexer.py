@@ -22,7 +22,7 @@ from ..cost import Cost
 from ..plan import Ask, Offer, Plan
 from ..program import Op, Program
 from ..search import Search
-from .staircase import STEPS_PER_CX, dense_cost, dense_state
+from .resting_bond import STEPS_PER_CX, dense_cost, dense_state
 
 _MAX_ENTRIES = 1 << 19
 """Nonzeros times qubits."""
