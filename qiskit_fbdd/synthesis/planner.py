@@ -19,7 +19,7 @@ from .plan import Kind, Plan, Task, Unsolved
 from .program import FRAME, Op, Program, paused_collector
 from .reductions import factors, gadgets, mirrors, parities, phases, symmetric
 from .search import MAX_CX, Search
-from .states import multiplexer, stabilizer, staircase, trees
+from .states import fitted, multiplexer, stabilizer, staircase, trees
 from .states import node as node_state
 
 _STATES, _ORACLES = {Kind.STATE}, {Kind.PHASE, Kind.SIGN}
@@ -50,6 +50,7 @@ CONSTRUCTIONS = [
     Construction("cubes", _ORACLES, cubes.plans),
     Construction("gadgets", _ORACLES, gadgets.plans),
     Construction("staircase", _STATES, staircase.plans),
+    Construction("fitted", _STATES, fitted.plans),
     Construction("multiplexer", _STATES, multiplexer.plans, _is_irregular),
     Construction("parities", _STATES, parities.plans, _is_irregular),
     Construction("mirrors", _STATES, mirrors.plans),

@@ -33,6 +33,7 @@ STATES = dict.fromkeys(["auto", "paper", "node", "reordered", "staircase", "mult
 STATES |= {"checkpoints": "sparse", "symmetric": "symmetric", "factors": "product"}
 STATES |= {"parities": "parity", "mirrors": "mirror", "trees": "tree"}
 STATES |= {"stabilizer": random_stabilizer, "phases": random_phased}
+STATES |= {"fitted": None}
 ORACLES = dict.fromkeys(["auto", "paper", "node", "reordered", "cubes", "window", "commutator"])
 ORACLES |= {"checkpoints": "random", "gadgets": None}
 

@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy.linalg import get_lapack_funcs
 
-from .mps import ROUNDING, bond_bits, svd_steps
+from .mps import bond_bits
 
 MAX_QUBITS = 16
+
+_GRAM_ROUNDING = 1e-14
+"""A squared Schmidt value under this is lost in the rounding of a reduced state."""
 
 
 def permuted(vector: np.ndarray, order: Sequence[int]) -> np.ndarray:
@@ -78,9 +82,11 @@ class SchmidtRanks:
     def _rank(self, side: int) -> int:
         order = sorted(range(self._n), key=lambda qubit: side >> qubit & 1)
         matrix = permuted(self._vector, order).reshape(1 << side.bit_count(), -1)
-        self._steps += svd_steps(*matrix.shape) // 2  # No singular vectors are needed.
-        values = np.linalg.svd(matrix, compute_uv=False)
-        return int(np.count_nonzero(values > ROUNDING / self._n**0.5))
+        matrix = matrix if len(matrix) <= matrix.shape[1] else matrix.T
+        self._steps += 40 + matrix.size * (100 + len(matrix)) // 20_000
+        # A pivoted Cholesky factor stops at the rank, in a tenth of the time of an SVD.
+        gram = matrix @ matrix.conj().T
+        return int(get_lapack_funcs("pstrf", [gram])(gram, tol=_GRAM_ROUNDING)[2])
 
 
 def _real_if_possible(vector: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
@@ -12,7 +13,7 @@ from ..blocks.unitaries import unitary_cost
 from ..cost import Cost
 from ..fitting.exact import in_slices
 from ..goal import Goal
-from ..plan import Offer, Plan, Result
+from ..plan import Ask, Offer, Plan, Result
 from ..program import Program
 from .moving_bond import MovingBond, Price
 from .resting_bond import STEPS_PER_CX, RestingBond, side_by_side
@@ -22,6 +23,9 @@ _LUCK = 0.9
 
 _OVERLAP = 0.7
 """A site can start before the one before it has ended, which shortens the sum of their depths."""
+
+_GAIN = 0.9
+"""Fitting only some of the sites is worth the time if it brings the cost down to this share."""
 
 _MAX_FIT = 6
 """The qubits of a site of bond 32, which takes seconds to fit. The next size takes minutes."""
@@ -69,23 +73,30 @@ class Staircases:
         if lined_up is None or any(a.qubit != b.qubit for a, b in zip(sites, lined_up)):
             yield from self._moving(sites, is_on_map=False)
 
-    def _moving(self, sites: Sequence[Site], is_on_map: bool) -> Iterator[Offer]:
-        """Offer the moving bond with ever larger blocks fitted."""
+    def _moving(self, sites: Sequence[Site], is_on_map: bool) -> Iterator[Result]:
+        """Offer the moving bond with ever larger blocks fitted, where that gains enough."""
         widest = 1 + max(bond_bits(site.tensor.shape[1]) for site in sites)
-        bound = Cost(sum(least_cx(site.tensor.shape[1]) for site in sites))
-        for max_fit in range(2, min(2 * widest - 2, _MAX_FIT) + 1):
-            priced = partial(self._priced, sites, max_fit, is_on_map)
-            yield Offer(_STEPS_PER_SITE * len(sites), priced, bound)
+        least = Cost(sum(least_cx(site.tensor.shape[1]) for site in sites))
+        last = math.inf
+        for max_fit in range(2, min(max(2, 2 * widest - 2), _MAX_FIT) + 1):
+            yield Ask(_STEPS_PER_SITE * len(sites), least)
+            chains = [MovingBond(chain, self._goal, max_fit) for chain in mps.chains(sites)]
+            price = reduce(Price.beside, (chain.price for chain in chains))
+            bound = Cost(price.cx, int(_OVERLAP * price.depth))
+            merit = self._goal.rank(bound)[0]
+            if merit > _GAIN * last and max_fit != widest:
+                continue
+            last = merit
+            # With nothing fitted and no map, a wide bond might as well rest.
+            is_idle = max_fit == 2 < widest and self._goal.coupling is None
+            if not is_idle and price not in self._offered:
+                if is_on_map:
+                    self._offered.add(price)
+                yield Offer(0, partial(_plans, chains, price.steps, bound), bound)
 
-    def _priced(self, sites: Sequence[Site], max_fit: int, is_on_map: bool) -> Iterator[Result]:
-        chains = [MovingBond(chain, self._goal, max_fit) for chain in mps.chains(sites)]
-        price = reduce(Price.beside, (chain.price for chain in chains))
-        if price in self._offered:
-            return
-        if is_on_map:
-            self._offered.add(price)
-        bound = Cost(price.cx, int(_OVERLAP * price.depth))
-        yield Plan((yield from in_slices(_written(chains), price.steps, bound)))
+
+def _plans(chains: Sequence[MovingBond], steps: int, bound: Cost) -> Iterator[Result]:
+    yield Plan((yield from in_slices(_written(chains), steps, bound)))
 
 
 def _written(chains: Sequence[MovingBond]) -> Generator[int, None, Program]:

@@ -44,7 +44,7 @@ class Price(NamedTuple):
 
 
 class MovingBond:
-    """A run of entangled qubits, whose blocks are fitted if they have at most ``max_fit`` qubits."""
+    """A run of entangled qubits, in which blocks of up to ``max_fit`` qubits may be fitted."""
 
     def __init__(self, sites: list[Site], goal: Goal, max_fit: int) -> None:
         self._down, self._goal, self._max_fit = sites, goal, max_fit
