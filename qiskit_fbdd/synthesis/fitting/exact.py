@@ -32,7 +32,7 @@ _GROWTH = 1.02
 """A fit that stalls starts again with this many times the gates, and at least one more."""
 
 _ATTEMPTS = 12
-_USUAL_ITERATIONS = 25
+_USUAL_ITERATIONS = 16
 
 _PATIENCE = 12
 """A fit has stalled if this many iterations do not halve its residual."""
@@ -51,7 +51,9 @@ class Fit(NamedTuple):
 def expected_cx(num_qubits: int, rank: int) -> int:
     """Return the CX with which :func:`fit` starts, and most often ends."""
     fresh = num_qubits - (rank - 1).bit_length()
-    return math.ceil((_SPARE * _num_parameters(num_qubits, rank) - 2 * fresh) / 4)
+    # A fresh qubit brings two angles, but a CZ between two of them makes some redundant.
+    free = fresh + min(fresh, 2)
+    return math.ceil((_SPARE * _num_parameters(num_qubits, rank) - free) / 4)
 
 
 def expected_steps(num_qubits: int, rank: int) -> int:
@@ -150,4 +152,4 @@ def _iteration_steps(num_qubits: int, rank: int) -> int:
     size, p = 1 << num_qubits, _num_parameters(num_qubits, rank)
     layers = p // (2 * num_qubits - 2)
     products = (size - rank) * size * (p * rank + 2 * layers * math.isqrt(size))
-    return 400 + 40 * layers + products // 6000 + p * p // 100 + p**3 // 50_000
+    return 900 + 80 * layers + products // 3500 + p * p // 50 + p**3 // 30_000

@@ -24,7 +24,7 @@ _LUCK = 0.9
 _OVERLAP = 0.7
 """A site can start before the one before it has ended, which shortens the sum of their depths."""
 
-_GAIN = 0.9
+_GAIN = 0.8
 """Fitting only some of the sites is worth the time if it brings the cost down to this share."""
 
 _MAX_FIT = 6
