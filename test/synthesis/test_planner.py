@@ -24,6 +24,7 @@ from qiskit_fbdd import (
     verify,
 )
 from qiskit_fbdd.synthesis.blocks import parity_walks, unitaries
+from qiskit_fbdd.synthesis.fitting import exact
 from test import circuits
 from test.random_diagrams import seeds
 from test.structured import random_truth, random_vector, shuffled
@@ -208,6 +209,8 @@ def test_tiny_amplitudes(method, tiny):
 
 def test_a_failed_residual_check_falls_back(monkeypatch):
     vector = circuits.random_input(5)
+    monkeypatch.setattr(exact, "_EXACT", 0)
+    monkeypatch.setattr(exact, "_ATTEMPTS", 1)
     assert WFBDDStatePreparation(vector, max_ancillas=0).method == "staircase"
     monkeypatch.setattr(unitaries, "_EXACT", 0)
     gate = WFBDDStatePreparation(vector, max_ancillas=0)
