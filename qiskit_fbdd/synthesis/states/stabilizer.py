@@ -38,14 +38,16 @@ def plans(search: Search) -> Iterator[Ask | Plan]:
     yield Plan(shortened(state.ops(), form.phase))
 
     bound, coupled, rng = _least_cost(n, form), _coupled(search), random.Random(0)
-    nearby = min(n * n, sum(row.bit_count() ** 2 for row in state.rows))
-    tries = _TRIES_PER_QUBIT * n
-    for haste in islice(cycle(_HASTES), min(_MAX_ROUNDS, _ROUNDS_PER_EDGE * size)):
-        yield Ask(tries * (10 + 6 * size // n + n // 50), bound)
+    paths = sum(row.bit_count() ** 2 for row in state.rows)  # Of two edges.
+    tries, per_try = _TRIES_PER_QUBIT * n, 15 + (1 + n // 200) * paths // max(size, 1)
+    # A forest already has the fewest gates, so one round at each haste will do.
+    rounds = len(_HASTES) if size == bound.cx else min(_MAX_ROUNDS, _ROUNDS_PER_EDGE * size)
+    for haste in islice(cycle(_HASTES), rounds):
+        yield Ask(tries * per_try, bound)
         trial = state.copy()
         trial.thin(tries, rng, coupled)
         yield Plan(shortened(trial.ops(rng), form.phase))
-        yield Ask(min(size, 4 * n) * (120 + nearby // 2), bound)
+        yield Ask(min(size, 4 * n) * (8 * per_try + min(n * n, paths)), bound)
         trial.take_apart(rng, haste)
         yield Plan(shortened(trial.ops(), form.phase))
 
