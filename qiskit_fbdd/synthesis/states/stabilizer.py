@@ -40,9 +40,9 @@ def plans(search: Search) -> Iterator[Ask | Plan]:
     bound, coupled, rng = _least_cost(n, form), _coupled(search), random.Random(0)
     paths = sum(row.bit_count() ** 2 for row in state.rows)  # Of two edges.
     tries, per_try = _TRIES_PER_QUBIT * n, 15 + (1 + n // 200) * paths // max(size, 1)
-    # A forest already has the fewest gates, so one round at each haste will do.
-    rounds = len(_HASTES) if size == bound.cx else min(_MAX_ROUNDS, _ROUNDS_PER_EDGE * size)
-    for haste in islice(cycle(_HASTES), rounds):
+    hastes = islice(cycle(_HASTES), min(_MAX_ROUNDS, _ROUNDS_PER_EDGE * size))
+    # A forest already has the fewest gates, so only its depth can fall.
+    for haste in _HASTES[-1:] if 0 < size == bound.cx else hastes:
         yield Ask(tries * per_try, bound)
         trial = state.copy()
         trial.thin(tries, rng, coupled)
