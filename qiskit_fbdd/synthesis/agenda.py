@@ -34,8 +34,11 @@ _ROUTING_ATTEMPTS = 6
 _ROUTING_LUCK = 0.9
 """The best of a few attempts at routing is seldom under this share of another."""
 
-_STEPS_PER_NODE = 10
-"""A construction's first look at a task is a few passes over the diagram."""
+_STEPS_PER_GATE = 2
+"""Writing a gate down, and counting it."""
+
+_STEPS_PER_NODE = 2
+"""A construction's first look at a task is about one pass over the diagram."""
 
 
 class Construction(NamedTuple):
@@ -140,7 +143,7 @@ class Agenda:
         program = plan.program
         if job.search.task.kind in (Kind.SIGN, Kind.FLIP):
             program = program.with_angle(math.pi)
-        self._ledger.spent += len(program.ops)
+        self._ledger.spent += _STEPS_PER_GATE * len(program.ops)
         plan = replace(plan, program=program, method=job.name)
         if job.search.goal.coupling is not None:
             self._take(job, _routed(plan, job.search))

@@ -105,6 +105,7 @@ class Search:
     @cached_property
     def reduced(self) -> NodeTable:
         """The diagram without repeated or idle nodes."""
+        self.spend((15 if self.task.table.w0 else 2) * len(self.task.table.var))
         return compression.reduce(self.task.table)
 
     @cached_property

@@ -12,9 +12,6 @@ from ..search import Search
 
 T = TypeVar("T")
 
-_UNUSED_STEPS_PER_NODE = 10
-"""A first look is charged as several passes over the diagram, which a quick test does not make."""
-
 _MAX_NODES = 1_200_000
 """Levelling and checking this many takes a few seconds."""
 
@@ -24,7 +21,6 @@ def recognised(
 ) -> T | None:
     """Return what ``recognise`` finds in a state that passes a quick test, and charge for it."""
     if not search.task.num_qubits or not is_likely(search.reduced) or search.ordered is None:
-        search.spend(-_UNUSED_STEPS_PER_NODE * len(search.task.table.var))
         return None
     try:
         levels = Levels.of(search.ordered, _MAX_NODES, all_vars=True)
