@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap
 
+from benchmarks.common import dense
 from qiskit_fbdd import WFBDDStatePreparation, library, verify
 from qiskit_fbdd.diagrams.analysis import entanglement, mps
 from qiskit_fbdd.synthesis.fitting import exact
@@ -150,6 +151,13 @@ def test_reordering_stops_at_its_limit():
 
 def test_the_local_search_finds_a_hidden_chain():
     ranks = entanglement.SchmidtRanks(contracted(random_sites(0, shuffled(0, 9), 2)))
-    *_, (_, order) = ranks.descend(list(range(9)))
+    *_, (_, order) = ranks.improve(list(range(9)))
     assert max(ranks.along(range(9))) > 2
     assert ranks.along(order) == [2] * 8
+
+
+@pytest.mark.parametrize(("name", "most"), [("knapsack_12", 1137), ("h_4", 1407)])
+def test_the_order_is_found_again_after_a_shuffle(name, most):
+    vector = dense(name)
+    vector = entanglement.permuted(vector, shuffled(3, len(vector).bit_length() - 1))
+    assert WFBDDStatePreparation(vector, method="staircase").resources().num_cx <= most

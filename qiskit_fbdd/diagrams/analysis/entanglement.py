@@ -11,6 +11,9 @@ from .mps import bond_bits
 
 MAX_QUBITS = 16
 
+_RESTART_STEPS = 70_000
+"""This pays for a few descents on 12 qubits, after which more seldom found a better order."""
+
 _GRAM_ROUNDING = 1e-14
 """A squared Schmidt value under this is lost in the rounding of a reduced state."""
 
@@ -58,22 +61,32 @@ class SchmidtRanks:
         self._steps += self._n
         return ranks
 
-    def descend(self, order: list[int]) -> Iterator[tuple[int, list[int]]]:
-        """Move one qubit or reverse one end for as long as that lowers the ranks.
+    def improve(self, order: list[int]) -> Iterator[tuple[int, list[int]]]:
+        """Search locally for lower ranks, and again from rotations of the best order.
 
         Yields the steps since the last time, and the best order so far.
         """
-        n, idle, k = self._n, 0, 0
+        n, best, reported = self._n, order, 0
         if self.along(order) == [1 << min(cut, n - cut) for cut in range(1, n)]:
             return  # A state with no structure in a good order has none in any.
-        while idle < n:
+        for shift in (0, n // 2, n // 3, 2 * n // 3, n // 4, 3 * n // 4):
+            for found in self._descent(best[shift:] + best[:shift]):
+                best = min(best, found, key=self._weight)
+                yield self._steps - reported, best
+                reported = self._steps
+            if self._steps > _RESTART_STEPS:
+                return
+
+    def _descent(self, order: list[int]) -> Iterator[list[int]]:
+        """Move one qubit or reverse one end for as long as that helps."""
+        idle, k = 0, 0
+        while idle < self._n:
             rest = order[:k] + order[k + 1 :]
-            moves = [[*rest[:place], order[k], *rest[place:]] for place in range(n)]
+            moves = [[*rest[:place], order[k], *rest[place:]] for place in range(self._n)]
             ends = [order[:k][::-1] + order[k:], order[:k] + order[k:][::-1]]
             best = min([order, *moves, *ends], key=self._weight)
-            order, idle, k = best, idle + 1 if best is order else 0, (k + 1) % n
-            yield self._steps, order
-            self._steps = 0
+            order, idle, k = best, idle + 1 if best is order else 0, (k + 1) % self._n
+            yield order
 
     def _weight(self, order: Sequence[int]) -> int:
         """A bond's cost grows both with its rank and with the qubits that hold it."""

@@ -113,7 +113,7 @@ def reordered(
     """
     position = {qubit: k for k, qubit in enumerate(order)}
     places = np.array([position[site.qubit] for site in sites])
-    swaps = sum(np.count_nonzero(places[:k] > place) for k, place in enumerate(places))
+    swaps = sum(int(np.sum(places[:k] > place)) for k, place in enumerate(places))
     pairs = len(sites) * (len(sites) - 1) // 2
     if 2 * swaps > pairs:
         position, swaps = {qubit: -k for qubit, k in position.items()}, pairs - swaps

@@ -36,7 +36,7 @@ def _by_entanglement(staircases: Staircases, vector: np.ndarray) -> Iterator[Res
     # A local search seldom takes off more than this share.
     bound = Cost(sum(map(least_cx, ranks.along(greedy))) // 2)
     order = greedy
-    for steps, order in ranks.descend(greedy):  # noqa: B007
+    for steps, order in ranks.improve(greedy):  # noqa: B007
         yield Ask(steps, bound)
     if order != greedy:
         yield from _in_order(staircases, vector, order)
