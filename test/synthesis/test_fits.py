@@ -56,8 +56,9 @@ def on_map(state, edges, **options):
 
 
 @pytest.mark.parametrize(("n", "rank"), [(2, 1), (3, 2), (3, 3), (3, 4), (4, 1), (4, 5), (4, 8)])
-def test_an_isometry_is_fitted_near_the_parameter_bound(n, rank):
-    isometry = np.linalg.qr(noise(n, 2**n, rank))[0]
+@pytest.mark.parametrize("part", [np.asarray, np.real], ids=["complex", "real"])
+def test_an_isometry_is_fitted_near_the_parameter_bound(n, rank, part):
+    isometry = np.linalg.qr(part(noise(n, 2**n, rank)))[0]
     program, pending = finished(exact.fit(isometry))
     columns = Operator(program.to_circuit(n)).data[:, :rank]
     assert np.linalg.norm(columns @ pending - isometry) < 1e-10
@@ -106,8 +107,9 @@ def test_bond_two_takes_two_cx_a_qubit_on_any_line(seed):
 
 
 @pytest.mark.parametrize(("bond", "most"), [(3, 48), (4, 52), (6, 135)])
-def test_wider_bonds_are_fitted_with_no_swap(bond, most):
-    vector = contracted(random_sites(bond, range(9), bond))
+@pytest.mark.parametrize("part", [np.asarray, np.real], ids=["complex", "real"])
+def test_wider_bonds_are_fitted_with_no_swap(bond, most, part):
+    vector = contracted([(x, part(tensor)) for x, tensor in random_sites(bond, range(9), bond)])
     gate = on_map(vector, CouplingMap.from_line(9), method="staircase")
     assert gate.resources().num_cx <= most
     circuits.assert_prepares(gate, vector)

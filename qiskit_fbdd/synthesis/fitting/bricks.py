@@ -39,10 +39,12 @@ def pattern(graph: rx.PyGraph, num_inputs: int, count: int) -> list[Layer]:
 class Bricks:
     """A gate on every qubit, and then a gate on both qubits after each CZ.
 
-    The one-qubit gates are passed as an array ``[slot, 2, 2]``, in the order of time.
+    The one-qubit gates are passed as an array ``[slot, 2, 2]``, in the order of time. In a real
+    circuit they all turn about Y.
     """
 
-    def __init__(self, num_qubits: int, layers: Sequence[Layer]) -> None:
+    def __init__(self, num_qubits: int, layers: Sequence[Layer], is_real: bool) -> None:
+        self._single = np.float32 if is_real else np.complex64
         self._num_qubits, self._layers = num_qubits, [[], *layers]
         self._turned = [list(range(num_qubits))]
         self._turned += [[qubit for pair in layer for qubit in pair] for layer in layers]
@@ -57,12 +59,14 @@ class Bricks:
                 signs[:, 0] *= 1 - 2 * bit[a] * bit[b]
         # Both -iX and -iY flip a bit, and multiply by a factor that depends on it.
         flips = index ^ 1 << qubits
-        factors = np.stack([np.full(bit.shape, -1j), 2 * bit - 1], axis=1).astype(np.complex64)
+        factors = np.stack([np.full(bit.shape, -1j), 2 * bit - 1], axis=1)
+        factors = (factors[:, 1:].real if is_real else factors).astype(self._single)
+        self._num_angles = factors.shape[1] * self.num_slots
         self._paulis = [(flips[turned], factors[turned, :, np.newaxis]) for turned in self._turned]
 
     def images(self, gates: np.ndarray, rank: int) -> list[np.ndarray]:
         """Return the first ``rank`` basis states before each layer's turns, and at the end."""
-        columns, images = np.eye(1 << self._num_qubits, rank, dtype=complex), []
+        columns, images = np.eye(1 << self._num_qubits, rank, dtype=gates.dtype), []
         for signs, high, low in zip(self._signs, *self._kronecker_factors(gates)):
             images.append(columns * signs)
             columns = _applied(high, low, images[-1])
@@ -73,22 +77,22 @@ class Bricks:
     ) -> np.ndarray:
         """Return the derivatives of ``images[-1].T @ probes``, as reals in single precision.
 
-        There is a row for a turn about X and one about Y, just before each gate. A turn about Z
-        would pass through the CZ into an earlier gate.
+        There is a row for a turn about X, unless real, and one about Y, just before each gate.
+        A turn about Z would pass through the CZ into an earlier gate.
         """
         rank = images[0].shape[1]
-        rows = np.empty((2 * self.num_slots * rank, probes.shape[1]), dtype=np.complex64)
-        probes, end = probes.astype(np.complex64), len(rows)
-        highs, lows = self._kronecker_factors(gates.astype(np.complex64).swapaxes(1, 2))
+        rows = np.empty((self._num_angles * rank, probes.shape[1]), dtype=self._single)
+        probes, end = probes.astype(self._single), len(rows)
+        highs, lows = self._kronecker_factors(gates.astype(self._single).swapaxes(1, 2))
         for k in reversed(range(len(self._layers))):
             probes = _applied(highs[k], lows[k], probes)
             flips, factors = self._paulis[k]
-            flipped = images[k].astype(np.complex64)[flips].swapaxes(1, 2)
+            flipped = images[k].astype(self._single)[flips].swapaxes(1, 2)
             tangents = (factors * flipped[:, np.newaxis]).reshape(-1, len(probes))
             np.matmul(tangents, probes, out=rows[end - len(tangents) : end])
             end -= len(tangents)
             probes *= self._signs[k]
-        return rows.view(np.float32).reshape(2 * self.num_slots, -1)
+        return rows.view(np.float32).reshape(self._num_angles, -1)
 
     def program(self, gates: np.ndarray) -> Program:
         """Return the circuit."""
@@ -116,8 +120,8 @@ class Bricks:
 
 
 def turned(gates: np.ndarray, angles: np.ndarray) -> np.ndarray:
-    """Return the gates, each after ``exp(-i (a X + b Y))`` for its two angles."""
-    axis = angles[1::2] - 1j * angles[::2]
+    """Return the gates, each after ``exp(-i (a X + b Y))`` for its angles; if real, ``a`` is 0."""
+    axis = angles if len(angles) == len(gates) else angles[1::2] - 1j * angles[::2]
     cos, sin = np.cos(abs(axis)), np.sinc(abs(axis) / np.pi) * axis
     return gates @ np.stack([cos, -sin.conj(), sin, cos], axis=1).reshape(-1, 2, 2)
 

@@ -2,6 +2,7 @@
 
 Each CZ brings four angles, and a subspace of dimension r in D has 2 r (D - r) real parameters.
 With a few per cent more angles than that, a random start converges in some tens of iterations.
+A real target halves both the angles and the parameters, which saves time but no gates.
 """
 
 from __future__ import annotations
@@ -56,28 +57,35 @@ def expected_cx(num_qubits: int, rank: int) -> int:
     return math.ceil((_SPARE * _num_parameters(num_qubits, rank) - free) / 4)
 
 
-def expected_steps(num_qubits: int, rank: int) -> int:
+def expected_steps(num_qubits: int, rank: int, is_real: bool) -> int:
     """Return about how many of the planner's steps :func:`fit` takes."""
-    return _USUAL_ITERATIONS * _iteration_steps(num_qubits, rank)
+    return _USUAL_ITERATIONS * _iteration_steps(num_qubits, rank, is_real)
+
+
+def real_if_possible(array: np.ndarray) -> np.ndarray:
+    """Return the array without an imaginary part that is only rounding."""
+    return array.real if np.linalg.norm(array.imag) < _EXACT / 10 else array
 
 
 def fit(isometry: np.ndarray, graph: rx.PyGraph | None = None) -> Generator[int, None, Fit]:
     """Fit orthonormal columns up to a unitary on their input, on a connected graph or a line.
 
-    Yields the steps of each iteration before it is done. A state is one column.
+    Yields the steps of each iteration before it is done. A state is one column. An array of
+    real type is fitted by real gates.
 
     Raises:
         Unsolved: No attempt passed the residual check.
     """
     size, rank = isometry.shape
-    n = size.bit_length() - 1
+    n, is_real = size.bit_length() - 1, np.isrealobj(isometry)
     graph = rx.generators.path_graph(n) if graph is None else graph
     outside = np.linalg.qr(isometry, mode="complete")[0][:, rank:].conj()
     rng, cx = np.random.default_rng(0), expected_cx(n, rank)
     for _ in range(_ATTEMPTS):
-        bricks = Bricks(n, pattern(graph, rank.bit_length() - 1, cx))
-        gates = np.linalg.qr(rng.normal(size=(bricks.num_slots, 2, 4)).view(complex))[0]
-        gates = yield from _descend(bricks, gates, outside, _iteration_steps(n, rank))
+        bricks = Bricks(n, pattern(graph, rank.bit_length() - 1, cx), is_real)
+        noise = rng.normal(size=(bricks.num_slots, 2, 4))
+        gates = np.linalg.qr(noise[:, :, :2] if is_real else noise.view(complex))[0]
+        gates = yield from _descend(bricks, gates, outside, _iteration_steps(n, rank, is_real))
         image = bricks.images(gates, rank)[-1]
         pending = image.conj().T @ isometry
         if np.linalg.norm(image @ pending - isometry) < 2 * _EXACT:
@@ -147,9 +155,11 @@ def _num_parameters(num_qubits: int, rank: int) -> int:
     return 2 * rank * ((1 << num_qubits) - rank)
 
 
-def _iteration_steps(num_qubits: int, rank: int) -> int:
+def _iteration_steps(num_qubits: int, rank: int, is_real: bool) -> int:
     """Count the calls for each layer, the products for the Jacobian, and the factorisation."""
     size, p = 1 << num_qubits, _num_parameters(num_qubits, rank)
     layers = p // (2 * num_qubits - 2)
     products = (size - rank) * size * (p * rank + 2 * layers * math.isqrt(size))
+    if is_real:
+        return 600 + 55 * layers + products // 15_000 + p * p // 150 + p**3 // 240_000
     return 900 + 80 * layers + products // 3500 + p * p // 50 + p**3 // 30_000

@@ -25,8 +25,8 @@ def plans(search: Search) -> Iterator[Ask | Plan]:
     if graph is not None and not rx.is_connected(graph):
         graph = None
     cx = exact.expected_cx(n, 1)
-    work = exact.fit(search.vector[:, np.newaxis].astype(complex), graph)
-    bound = Cost(cx, cx // (n // 2))
-    program, pending = yield from exact.in_slices(work, exact.expected_steps(n, 1), bound)
+    state = exact.real_if_possible(search.vector[:, np.newaxis])
+    steps, bound = exact.expected_steps(n, 1, np.isrealobj(state)), Cost(cx, cx // (n // 2))
+    program, pending = yield from exact.in_slices(exact.fit(state, graph), steps, bound)
     program.phase += float(np.angle(pending[0, 0]))
     yield Plan(program)

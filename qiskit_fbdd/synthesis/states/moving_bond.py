@@ -49,6 +49,12 @@ class MovingBond:
     def __init__(self, sites: list[Site], goal: Goal, max_fit: int) -> None:
         self._down, self._goal, self._max_fit = sites, goal, max_fit
         self._up, self._centres = mps.cuts(sites[:-1])
+        # Real fits are three times as fast, but a decomposed block would leave a complex unitary.
+        # So even two-qubit blocks are fitted then, which only pays beside large ones.
+        widest = 1 + max(bond_bits(site.tensor.shape[1]) for site in sites)
+        self._is_real = 3 < widest <= max_fit and all(
+            np.isrealobj(exact.real_if_possible(site.tensor)) for site in sites
+        )
         above = [Price(), *accumulate(map(self._site_price, self._up), Price.then)]
         below = [*accumulate(map(self._site_price, sites[::-1]), Price.then)][::-1]
         prices = {
@@ -75,7 +81,9 @@ class MovingBond:
         axes = [*range(len(lower)), *reversed(range(len(lower), len(wires)))]
         vector = matrix.T.reshape((2,) * len(wires)).transpose(axes).ravel()
         if self._is_fitted(len(wires), 1, dense_cost(len(wires))):
-            start, pending = yield from exact.fit(vector[:, np.newaxis] / np.linalg.norm(vector))
+            start, pending = yield from exact.fit(
+                exact.real_if_possible(vector[:, np.newaxis] / np.linalg.norm(vector))
+            )
             start.phase += float(np.angle(pending[0, 0]))
         else:
             start = dense_state(vector)
@@ -93,21 +101,23 @@ class MovingBond:
             _, bond_out, rank = tensor.shape
             matrix = (pending[:, :bond_out] @ tensor).swapaxes(0, 1).reshape(-1, rank)
             wires, bits = [x, *wires], bond_bits(rank)
-            if matrix.shape == (4, 2) and (shortcut := with_one_cx(matrix, [1])) is not None:
-                _, layers, pending = shortcut
-                circuit.layers(layers, wires, matrix @ pending.conj().T)
-            elif self._is_fitted(len(wires), rank, isometry_cost(bits, len(wires))):
-                fitted, unitary = yield from exact.fit(matrix)
+            if self._is_fitted(len(wires), rank, isometry_cost(bits, len(wires))):
+                fitted, unitary = yield from exact.fit(exact.real_if_possible(matrix))
                 block = Program()
                 block.extend(fitted, wires)
                 circuit.prepend(block.ops, block.phase)
                 pending = np.eye(1 << bits, rank) @ unitary
+            elif matrix.shape == (4, 2) and (shortcut := with_one_cx(matrix, [1])) is not None:
+                _, layers, pending = shortcut
+                circuit.layers(layers, wires, matrix @ pending.conj().T)
             else:
                 pending = circuit.isometry(completed(matrix, 1 << bits), wires)
             wires = wires[:bits]
         return wires, pending
 
     def _is_fitted(self, width: int, rank: int, decomposed: int) -> bool:
+        if self._is_real and width == rank == 2:
+            return True
         if not 2 < width <= self._max_fit:
             return False
         return exact.expected_cx(width, rank) < self._with_swaps(width, decomposed)
@@ -118,7 +128,8 @@ class MovingBond:
     def _price(self, width: int, rank: int, decomposed: int) -> Price:
         if self._is_fitted(width, rank, decomposed):
             cx = exact.expected_cx(width, rank)
-            return Price(cx, 2 * cx // (width - 1), exact.expected_steps(width, rank))
+            steps = exact.expected_steps(width, rank, self._is_real)
+            return Price(cx, 2 * cx // max(2, width - 1), steps)
         cx = self._with_swaps(width, decomposed)
         return Price(cx, cx, STEPS_PER_CX * (decomposed + 1))
 
