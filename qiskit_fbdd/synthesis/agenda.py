@@ -96,15 +96,25 @@ class Agenda:
 
     def run(self) -> list[Plan]:
         """Work until the offers or the steps run out, and return the frontier."""
+        ledger, for_ancillas, is_wide_open = self._ledger, 0, True
         while self._queue:
             _, _, work, job, offer = heapq.heappop(self._queue)
-            if not job.search.could_win(offer.bound) or self._estimated(job, offer):
+            is_wide = bool(offer.bound.ancillas or job.search.ancillas_taken)
+            if (is_wide and not is_wide_open) or not job.search.could_win(offer.bound):
                 continue
-            if self._ledger.spent and self._ledger.spent + offer.steps > self._allowance():
-                break
-            self._ledger.spent += offer.steps
+            if self._estimated(job, offer):
+                continue
+            # Work that needs ancillas takes no steps from the rest, or a budget could cost gates.
+            before = ledger.spent
+            if before and before - for_ancillas * (not is_wide) + offer.steps > self._allowance():
+                if not is_wide:
+                    break
+                is_wide_open = False
+                continue
+            ledger.spent += offer.steps
             with suppress(Unsolved):
                 self._take(job, offer.run(), work)
+            for_ancillas += is_wide * (ledger.spent - before)
         return self._root.frontier
 
     def _allowance(self) -> float:

@@ -16,8 +16,8 @@ OBJECTIVES = ("cx", "depth")
 
 _MAX_EFFORT = 1e6
 
-_ANCILLA_PREMIUM = 1.04
-"""Ancillas must save more than Qiskit's optimiser can take off a circuit that has none."""
+_ANCILLA_PREMIUM = 1.02
+"""Ancillas must save more than Qiskit's optimiser usually takes off a circuit that has none."""
 
 
 class PassOptions(TypedDict, total=False):

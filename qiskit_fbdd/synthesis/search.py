@@ -55,6 +55,10 @@ class Search:
     ) -> None:
         self.task, self.goal, self._ledger = task, goal, ledger
         self._parent, self._overhead = parent, overhead or Cost()
+        self.ancillas_taken: int = self._overhead.ancillas + (
+            parent.ancillas_taken if parent else 0
+        )
+        """Those that the reductions above this task hold."""
         self.frontier: list[Plan] = []
         """The plans that beat all those with fewer ancillas, narrowest first."""
         self.analysis_steps: int = (

@@ -20,11 +20,13 @@ from qiskit.transpiler.passes import HLSConfig
 from benchmarks import device, referee
 from benchmarks.common import dense, targets
 from qiskit_fbdd import (
+    WFBDD,
     FBDDPhaseOracle,
     FBDDSynthesis,
     WFBDDStatePreparation,
     dropin,
     generate_pass_manager,
+    library,
 )
 from qiskit_fbdd.transpiler.price import Price, Pricer
 from test import circuits
@@ -224,3 +226,14 @@ def test_plans_for_the_device_prepare_the_state(seed, objective):
     )
     synthesis = FBDDSynthesis(coupling_map=line, objective=objective, effort=0.2)
     circuits.assert_prepares(synthesis(referee.as_circuit(StatePreparation(vector))), vector)
+
+
+@pytest.mark.parametrize(
+    ("more", "capacity", "most"), [([], 28, 1100), ([10, 12], 35, 2500)], ids=["10", "12"]
+)
+def test_a_knapsack_stays_on_its_own_qubits(more, capacity, most):
+    feasible = library.knapsack([3, 7, 2, 9, 4, 6, 5, 8, 1, 11, *more], capacity)
+    gate = StatePreparation(WFBDD.uniform(feasible).to_statevector())
+    circuit = device.on_device(gate, 2, "fbdd")
+    used = {qubit for step in circuit.data if step.name == "cx" for qubit in step.qubits}
+    assert circuit.count_ops()["cx"] <= most and len(used) == gate.num_qubits
