@@ -24,8 +24,8 @@ from .search import SMALL_CX, Ledger, Search
 _LEAST_STEPS = 2_000_000
 """The allowance at effort 1: two or three seconds, which is as long as a call feels direct."""
 
-_STEPS_PER_CX = 200
-"""A large circuit earns a longer search, of the order of the time that routing it takes."""
+_STEPS_PER_CX = 2000
+"""A large circuit earns a longer search: a fit takes about this for each gate that it halves."""
 
 _MOST_STEPS = 15_000_000
 """The allowance for the largest circuits, and while there is no plan at all."""
