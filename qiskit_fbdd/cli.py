@@ -105,6 +105,7 @@ def _parser() -> argparse.ArgumentParser:
             type=_circuit_file,
             help="write a .qasm (OpenQASM 3) or .qpy file",
         )
+    prepare("--fidelity", type=float, metavar="F", help="approximate, to a squared overlap of F")
     oracle("--theta", type=float, help="the phase in radians (default: pi)")
     oracle("--bit-flip", action="store_true", help="flip a target qubit instead of the phase")
     command("info", _info, "describe a file's diagram")
@@ -178,7 +179,7 @@ def _oracle(diagram: Any, arguments: Any) -> int:
 def _choice(arguments: Any) -> dict[str, Any]:
     from .synthesis.goal import Options
 
-    return {name: getattr(arguments, name) for name in ("method", *Options.__annotations__)}
+    return {name: getattr(arguments, name, None) for name in ("method", *Options.__annotations__)}
 
 
 def _report(diagram: Any, gate: Any, destination: str | None) -> int:

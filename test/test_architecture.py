@@ -40,7 +40,7 @@ LAYERS = {
         "blocks",
         "fitting",
         "states oracles select",
-        "general reductions",
+        "general reductions approximations",
         "planner",
     ],
 }

@@ -36,6 +36,11 @@ class NodeTable:
         """The inner nodes, children first."""
         return range(2, len(self.var))
 
+    @property
+    def size(self) -> int:
+        """The number of rows."""
+        return len(self.var)
+
     @cached_property
     def var_order(self) -> tuple[int, ...] | None:
         """An order of all variables, root first, that every path follows, if there is one."""

@@ -10,7 +10,7 @@ import numpy as np
 import rustworkx as rx
 
 from ..progress import stage
-from .analysis import compression
+from .analysis import approximation, compression
 from .base import Diagram
 from .building import amplitudes, automata, foreign, probabilities
 from .core import semantics, weighting
@@ -220,6 +220,19 @@ class WFBDD(Diagram):
         Its weights are locally normalised, so its path values may differ.
         """
         return WFBDD(compression.compress(self._normalized, effort), self._var_names)
+
+    @stage("Approximating")
+    def approximate(self, fidelity: float) -> WFBDD:
+        """Return a diagram that is never larger, of a state within ``fidelity`` of this one.
+
+        Light edges are cut and close nodes are merged, in time linear in the diagram. The squared
+        overlap is at least ``fidelity``, and its phase is zero.
+
+        Raises:
+            ValueError: The fidelity is not over 0 and at most 1.
+        """
+        wanted = approximation.as_fidelity(fidelity)
+        return WFBDD(approximation.approximate(self._normalized, wanted), self._var_names)
 
 
 def state_table(state: WFBDD) -> NodeTable:

@@ -84,6 +84,11 @@ class _BlockEncoding(CompositeGate):
         """The construction that prepares the state."""
         return self._preparation.method
 
+    @property
+    def fidelity(self) -> float:
+        """The squared overlap of the prepared state with the one that was asked for."""
+        return self._preparation.resources().fidelity
+
     def __repr__(self) -> str:
         prepared = self._preparation.resources()
         return f"<{type(self).__name__} on {self.num_qubits} qubits, its state by {prepared}>"

@@ -37,6 +37,8 @@ class Resources:
     """The T gates and their inverses, without those that the rotations would need."""
     num_rotations: int = 0
     """The rotations by an angle that is no multiple of pi/4."""
+    fidelity: float = 1.0
+    """The squared overlap of the prepared state with the one that was asked for."""
 
     def __str__(self) -> str:
         return (
@@ -44,7 +46,7 @@ class Resources:
             f"({_counted(self.num_ancillas, 'ancilla')}), {'about ' * self.is_estimate}"
             f"{self.num_cx:,} CX, depth {self.depth:,}, {self.num_t:,} T, "
             f"{_counted(self.num_rotations, 'rotation')}"
-        )
+        ) + (f", fidelity {self.fidelity:.9g}" if self.fidelity < 1 else "")
 
 
 class DiagramGate(AncillaGate):
@@ -122,7 +124,8 @@ class DiagramGate(AncillaGate):
         program = plan.program
         if self.params and not self.is_parameterized():
             program = program.with_angle(self.params[0])
-        return self._report(plan.method, Cost.of(program.ops, num_ancillas))
+        report = self._report(plan.method, Cost.of(program.ops, num_ancillas))
+        return replace(report, fidelity=plan.fidelity)
 
     def _report(self, method: str, cost: Cost, is_estimate: bool = False) -> Resources:
         width, counts = self._task.num_qubits + cost.ancillas, (cost.depth, cost.t, cost.rotations)
@@ -136,7 +139,9 @@ class DiagramGate(AncillaGate):
         return self._plans[self._task]
 
     def _plan_on_same_qubits(self, task: Task) -> Plan:
-        goal = replace(self._goal, max_ancillas=self.num_ancillas)
+        # A wider task is the gate under controls, which the coupling map has no place for.
+        coupling = self._goal.coupling if task.num_qubits == self._task.num_qubits else None
+        goal = replace(self._goal, max_ancillas=self.num_ancillas, coupling=coupling)
         return planner.choose(task, self._methods.get(task, self._again), goal)
 
     def _program(self) -> Program:
@@ -174,13 +179,28 @@ def replanned(gate: DiagramGate, goal: Goal) -> list[DiagramGate]:
     Raises:
         LimitError: No circuit of a sane size meets the goal.
     """
-    task, gates = gate._task, []
-    for plan in planner.frontier(task, "auto", goal) or [planner.choose(task, "auto", goal)]:
-        gates.append(twin := gate._blank_copy())
-        twin._plans, twin._goal, twin._again = {task: plan}, goal, "auto"
-        twin._methods = {task: plan.method}
-        twin._num_ancillas, twin.num_qubits = plan.num_ancillas, task.num_qubits + plan.num_ancillas
-    return gates
+    task = gate._task
+    plans = planner.frontier(task, "auto", goal) or [planner.choose(task, "auto", goal)]
+    return [_following(gate, plan, goal) for plan in plans]
+
+
+def by_fidelity(gate: DiagramGate, goal: Goal) -> list[DiagramGate]:
+    """Return gates for the same state, by ascending fidelity and cost."""
+    curve = planner.fidelity_curve(gate._task, goal)
+    return [_following(gate, plan, replace(goal, fidelity=plan.fidelity)) for plan in curve]
+
+
+def goal_of(gate: DiagramGate) -> Goal:
+    """Return the goal that the gate was planned for."""
+    return gate._goal
+
+
+def _following(gate: DiagramGate, plan: Plan, goal: Goal) -> DiagramGate:
+    task, twin = gate._task, gate._blank_copy()
+    twin._plans, twin._methods = {task: plan}, {task: plan.method}
+    twin._goal, twin._again = goal, "auto"
+    twin._num_ancillas, twin.num_qubits = plan.num_ancillas, task.num_qubits + plan.num_ancillas
+    return twin
 
 
 def _counted(number: int, noun: str) -> str:

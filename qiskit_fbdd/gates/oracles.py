@@ -176,6 +176,8 @@ class FBDDBitFlipOracle(_Oracle):
             exponent * math.pi,
             method="auto" if self._again == "auto" else "node",
             max_ancillas=self.num_ancillas,
+            objective=self._goal.objective,
+            coupling_map=self._goal.coupling,
             effort=self._goal.effort,
         )
         circuit = QuantumCircuit(self.num_qubits, name=f"{self.name}_power")

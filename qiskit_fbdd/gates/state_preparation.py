@@ -13,7 +13,7 @@ from ..diagrams.wfbdd import WFBDD, state_table
 from ..synthesis.goal import Options
 from ..synthesis.plan import Kind, Task
 from ..synthesis.program import Program
-from .diagram_gate import DiagramGate
+from .diagram_gate import DiagramGate, Resources, by_fidelity
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -70,6 +70,14 @@ class WFBDDStatePreparation(DiagramGate):
         twin._inverted = not self._inverted
         twin.name = _NAME + "_dg" * twin._inverted
         return twin
+
+    def fidelity_tradeoff(self) -> list[Resources]:
+        """Return the cost at a range of fidelities, ascending to the exact circuit.
+
+        The gate's other options hold. Each point gets a third of the effort, so a gate that is
+        planned for that fidelity alone may be cheaper.
+        """
+        return [gate.resources() for gate in by_fidelity(self, self._goal)]
 
     def _program(self) -> Program:
         program = super()._program()

@@ -15,6 +15,7 @@ from functools import partial
 from itertools import count
 from typing import NamedTuple
 
+from ..diagrams.table import NodeTable
 from . import routing
 from .cost import Cost
 from .goal import Goal
@@ -26,6 +27,9 @@ _LEAST_STEPS = 2_000_000
 
 _STEPS_PER_CX = 2000
 """A large circuit earns a longer search: a fit takes about this for each gate that it halves."""
+
+_APPROXIMATION_FACTOR = 4
+"""Fits to a fidelity keep gaining for longer, and gain more, than an exact search does."""
 
 _MOST_STEPS = 15_000_000
 """The allowance for the largest circuits, and while there is no plan at all."""
@@ -49,6 +53,8 @@ class Construction(NamedTuple):
     plans: Callable[[Search], Iterable[Result]]
     suits: Callable[[Search], bool] | None = None
     """False where it is known to lose. A construction that the user names runs regardless."""
+    reads: type = NodeTable
+    """The form in which it takes its input."""
 
     def results(self, search: Search) -> Iterable[Result]:
         """Return what the construction has to give."""
@@ -84,10 +90,15 @@ class Agenda:
         first: Sequence[Construction],
         available: Sequence[Construction],
         whole_curve: bool = False,
+        known: Sequence[Plan] = (),
     ) -> None:
-        """Try the constructions ``first`` on the task, and those ``available`` on subtasks."""
+        """Try the constructions ``first`` on the task, and those ``available`` on subtasks.
+
+        ``known`` is a frontier to start from.
+        """
         self._ledger = Ledger(whole_curve)
         self._root = Search(task, goal, self._ledger)
+        self._root.frontier = list(known)
         self._queue: list[tuple[float, int, int, _Job, Offer]] = []
         self._serial = count()
         self.estimates: list[Point] = []
@@ -119,16 +130,17 @@ class Agenda:
 
     def _allowance(self) -> float:
         effort = self._root.goal.effort
+        least = _LEAST_STEPS * (_APPROXIMATION_FACTOR if self._root.goal.fidelity < 1 else 1)
         if not self._root.frontier:
             return max(1, effort) * _MOST_STEPS
         earned = _STEPS_PER_CX * self._root.frontier[-1].cost.cx
-        return effort * min(max(earned, _LEAST_STEPS), _MOST_STEPS)
+        return effort * min(max(earned, least), _MOST_STEPS)
 
     def _start(self, job: _Job, constructions: Sequence[Construction]) -> None:
         task = job.search.task
-        steps = _STEPS_PER_NODE * (len(task.table.var) + task.num_qubits)
+        steps = _STEPS_PER_NODE * (task.source.size + task.num_qubits)
         for construction in constructions:
-            if task.kind in construction.kinds:
+            if task.kind in construction.kinds and isinstance(task.source, construction.reads):
                 first_look = Offer(steps, partial(construction.results, job.search))
                 self._take(replace(job, name=construction.name), [first_look])
 
@@ -155,7 +167,7 @@ class Agenda:
             program = program.with_angle(math.pi)
         self._ledger.spent += _STEPS_PER_GATE * len(program.ops)
         plan = replace(plan, program=program, method=job.name)
-        if job.search.goal.coupling is not None:
+        if job.search.goal.coupling is not None and not plan.is_routed:
             self._take(job, _routed(plan, job.search))
         elif job.search.keep(plan) and job.parent is not None:
             parent, subtask = job.parent
@@ -176,12 +188,13 @@ class Agenda:
         return True
 
 
-def _routed(plan: Plan, search: Search) -> Iterator[Ask]:
+def _routed(plan: Plan, search: Search) -> Iterator[Ask | Plan]:
     """Fit a plan to the coupling map, and try again with other seeds while that could win."""
     bound = plan.cost
     for seed in range(_ROUTING_ATTEMPTS):
         yield Ask(routing.steps_for(plan, search.goal), bound)
-        search.keep(routed := routing.routed(plan, search.task, search.goal, seed))
+        routed = routing.routed(plan, search.task, search.goal, seed)
+        yield replace(routed, is_routed=True)
         if routed.cost.cx <= plan.cost.cx:
             return
         bound = routed.cost.times(_ROUTING_LUCK)

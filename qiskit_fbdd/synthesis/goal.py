@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypedDict
 
+from ..diagrams.analysis.approximation import as_fidelity
 from ..diagrams.core.bits import as_integer
 from .cost import Cost
 from .coupling import Coupling
@@ -25,6 +26,7 @@ class PassOptions(TypedDict, total=False):
 
     max_ancillas: int | None
     objective: str | None
+    fidelity: Any
     effort: float | None
 
 
@@ -41,6 +43,7 @@ class Goal:
     max_ancillas: float = math.inf
     objective: str = "cx"
     coupling: Coupling | None = None
+    fidelity: float = 1.0
     effort: float = 1.0
 
     @classmethod
@@ -63,6 +66,12 @@ class Goal:
             goal = replace(goal, objective=objective)
         if (coupling_map := options.get("coupling_map")) is not None:
             goal = replace(goal, coupling=Coupling.of(coupling_map))
+        if (fidelity := options.get("fidelity")) is not None:
+            if isinstance(fidelity, str) and fidelity == "device":
+                raise ValueError(
+                    "fidelity='device' needs a device: give it to the transpiler stage"
+                )
+            goal = replace(goal, fidelity=as_fidelity(fidelity))
         if (effort := options.get("effort")) is not None:
             if not 0 < _as_real(effort, "effort") < _MAX_EFFORT:
                 raise ValueError(f"effort must be positive and under a million, not {effort!r}")

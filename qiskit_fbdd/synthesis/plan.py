@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from ..diagrams.table import NodeTable
 from .cost import Cost
@@ -22,17 +22,35 @@ class Kind(Enum):
     FLIP = "add f(x) to one more qubit, which follows the variables"
 
 
+class Source(Protocol):
+    """What a task is given as: a diagram's table, or another hashable form of the same input."""
+
+    @property
+    def num_vars(self) -> int:
+        """The number of variables."""
+
+    @property
+    def size(self) -> int:
+        """The nodes, or whatever else one pass over it takes a few steps for."""
+
+
 @dataclass(frozen=True)
 class Task:
-    """A diagram, and what to do with it."""
+    """An input, and what to do with it."""
 
     kind: Kind
-    table: NodeTable
+    source: Source
+
+    @property
+    def table(self) -> NodeTable:
+        """The diagram, for a construction that reads diagrams."""
+        assert isinstance(self.source, NodeTable)
+        return self.source
 
     @property
     def num_qubits(self) -> int:
         """The number of qubits before the ancillas."""
-        return self.table.num_vars + (self.kind is Kind.FLIP)
+        return self.source.num_vars + (self.kind is Kind.FLIP)
 
 
 class Unsolved(Exception):
@@ -45,7 +63,10 @@ class Plan:
 
     program: Program
     num_ancillas: int = 0
+    fidelity: float = 1.0
+    """The squared overlap with the task's state, worked out exactly. Its phase must be zero."""
     method: str = field(default="", compare=False)
+    is_routed: bool = field(default=False, compare=False)
 
     @cached_property
     def cost(self) -> Cost:
@@ -95,6 +116,13 @@ class Subtask:
     """Constructions that it is useless to try on it."""
     overhead: Cost | None = None
     """What ``finish`` adds; ``None`` if that depends on other subtasks."""
+    keeps_qubits: bool = False
+    """Whether its plans are used as they are, so that they should suit the coupling map."""
+
+    @classmethod
+    def approximating(cls, task: Task, fidelity: float, without: Collection[str] = ()) -> Subtask:
+        """Prepare another state, whose overlap with the wanted one is ``sqrt(fidelity)``."""
+        return cls(task, lambda plan: [replace(plan, fidelity=fidelity)], without, Cost(), True)
 
     @classmethod
     def between(

@@ -11,6 +11,7 @@ from ..diagrams.table import make_table
 from ..progress import stage
 from . import routing
 from .agenda import Agenda, Construction, Point
+from .approximations import pruned
 from .general import checkpoints, paper, reordered, window
 from .goal import Goal
 from .oracles import commutator, cubes
@@ -59,10 +60,19 @@ CONSTRUCTIONS = [
     Construction("checkpoints", _STATES | _ORACLES, checkpoints.plans, _is_irregular),
 ]
 
+APPROXIMATIONS = [
+    Construction("pruned", _STATES, pruned.plans),
+]
+"""These run after the exact search, if the goal's fidelity is under 1."""
+
 ONLY_BY_NAME = [Construction("paper", set(Kind), paper.plans)]
 """These never win, so a search leaves them out."""
 
-METHODS = ("auto", *dict.fromkeys(c.name for c in ONLY_BY_NAME + CONSTRUCTIONS))
+_LOSSES = (1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3)
+"""The infidelities that the curve of cost against fidelity is planned for."""
+
+_ALL = ONLY_BY_NAME + CONSTRUCTIONS + APPROXIMATIONS
+METHODS = ("auto", *dict.fromkeys(c.name for c in _ALL))
 
 
 def check_method(method: str) -> str:
@@ -115,8 +125,22 @@ def tradeoff(task: Task, method: str, goal: Goal) -> list[Point]:
     return curve
 
 
+def fidelity_curve(task: Task, goal: Goal) -> list[Plan]:
+    """Return plans within the goal's other limits, by ascending fidelity and cost."""
+    plans = frontier(task, "auto", replace(goal, fidelity=1))
+    curve = plans[-1:]
+    # The whole curve takes about twice the steps of one point.
+    goal = replace(_within_map(goal, task), effort=2 * goal.effort / len(_LOSSES))
+    with stage("Planning"), paused_collector():
+        for loss in _LOSSES:
+            plans = _approximated(task, replace(goal, fidelity=1 - loss), APPROXIMATIONS, plans)
+            if plans and not (curve and plans[-1] is curve[-1]):
+                curve = [plan for plan in curve if plan.fidelity > plans[-1].fidelity] + plans[-1:]
+    return curve[::-1]
+
+
 def _run(task: Task, method: str, goal: Goal, whole_curve: bool) -> tuple[list[Plan], list[Point]]:
-    named = [c._replace(suits=None) for c in ONLY_BY_NAME + CONSTRUCTIONS if c.name == method]
+    named = [c._replace(suits=None) for c in _ALL if c.name == method]
     if task.kind is Kind.FLIP and not any(Kind.FLIP in c.kinds for c in named):
         # A bit flip is a sign on "target and f(x)" between two H gates.
         h = Op("h", (task.table.num_vars,), (), FRAME)
@@ -127,8 +151,21 @@ def _run(task: Task, method: str, goal: Goal, whole_curve: bool) -> tuple[list[P
         return [replace(plan, program=p) for plan, p in zip(signs, programs)], estimates
     with stage("Planning"), paused_collector():
         goal = _within_map(goal, task)
-        agenda = Agenda(task, goal, named or CONSTRUCTIONS, CONSTRUCTIONS, whole_curve)
-        return agenda.run(), agenda.estimates
+        agenda = Agenda(
+            task, replace(goal, fidelity=1), named or CONSTRUCTIONS, CONSTRUCTIONS, whole_curve
+        )
+        is_inexact = any(c.name == method for c in APPROXIMATIONS)
+        plans = [] if is_inexact else agenda.run()
+        if goal.fidelity < 1 and (is_inexact or not named):
+            plans = _approximated(task, goal, named or APPROXIMATIONS, plans)
+        return plans, agenda.estimates
+
+
+def _approximated(
+    task: Task, goal: Goal, first: list[Construction], known: list[Plan]
+) -> list[Plan]:
+    """Search again with its own steps, so that the result is never dearer than a known plan."""
+    return Agenda(task, goal, first, CONSTRUCTIONS, known=known).run()
 
 
 def route_unitary(plan: Plan, num_data: int, goal: Goal) -> Plan:
@@ -161,6 +198,8 @@ def check_goal(goal: Goal, task: Task) -> Goal:
     Raises:
         ValueError: It does not.
     """
+    if goal.fidelity < 1 and task.kind is not Kind.STATE:
+        raise ValueError("fidelity applies only to states: an oracle is always exact")
     n, coupling = task.num_qubits, goal.coupling
     if coupling is not None and coupling.is_placed:
         if coupling.num_qubits < n:

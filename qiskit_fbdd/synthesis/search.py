@@ -69,8 +69,10 @@ class Search:
     def within(self, subtask: Subtask) -> Search:
         """Return the search for a subtask."""
         taken = subtask.overhead.ancillas if subtask.overhead else 0
-        # Only whole plans are routed, since the gates around a subtask move its qubits.
-        goal = replace(self.goal, max_ancillas=self.goal.max_ancillas - taken, coupling=None)
+        # The gates around a subtask would move its qubits, so it is routed with them.
+        coupling = self.goal.coupling if subtask.keeps_qubits else None
+        budget = self.goal.max_ancillas - taken
+        goal = replace(self.goal, max_ancillas=budget, coupling=coupling, fidelity=1.0)
         return Search(subtask.task, goal, self._ledger, self, subtask.overhead)
 
     def spend(self, steps: int) -> None:
@@ -92,7 +94,7 @@ class Search:
 
     def keep(self, plan: Plan) -> bool:
         """Put a plan on the frontier if it belongs there, and return whether it does."""
-        if plan.num_ancillas > self.goal.max_ancillas:
+        if plan.num_ancillas > self.goal.max_ancillas or plan.fidelity < self.goal.fidelity:
             return False
         if self.frontier and self._is_beaten(plan.cost, any_width=False):
             return False

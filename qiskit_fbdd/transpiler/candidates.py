@@ -6,17 +6,33 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..gates.diagram_gate import DiagramGate, replanned
+from qiskit.transpiler import Target
+
+from ..gates.diagram_gate import DiagramGate, by_fidelity, replanned
 from ..synthesis.coupling import Coupling
 from ..synthesis.goal import Goal
 from ..synthesis.search import SMALL_CX
-from .price import ROUTING_SPREAD, UNKNOWN, Price, Pricer
+from .price import ROUTING_SPREAD, UNKNOWN, Price, Pricer, error_per_gate
 from .requests import Request
 
 _MAX_PRICED = 4
 """Plans along the trade-off that are routed on trial."""
+
+
+class Wishes(NamedTuple):
+    """A pass's options, with ``fidelity="device"`` resolved into the error of one gate."""
+
+    options: Mapping[str, Any]
+    gate_error: float | None
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any], target: Target | None) -> Wishes:
+        """Read the options of a pass for a target."""
+        if isinstance(options.get("fidelity"), str) and options["fidelity"] == "device":
+            return cls({**options, "fidelity": None}, error_per_gate(target))
+        return cls(options, None)
 
 
 class Candidates:
@@ -27,13 +43,16 @@ class Candidates:
         request: Request,
         source: DiagramGate,
         pricer: Pricer,
-        options: Mapping[str, Any],
+        wishes: Wishes,
         on_device: bool,
     ) -> None:
         self._request, self._source, self._pricer = request, source, pricer
         # A gate's own options come before the pass's.
-        own = {name: value for name, value in request.options.items() if value is not None}
-        self._goal = Goal.of({**options, **own})
+        self._goal = Goal.of({**wishes.options, **request.options})
+        if not request.is_state:
+            self._goal = replace(self._goal, fidelity=1.0)
+        is_open = request.is_state and "fidelity" not in request.options
+        self._gate_error = wishes.gate_error if is_open else None
         self._on_device = on_device and pricer.coupling_map is not None and not pricer.counts_t
         self._curve: list[DiagramGate] = []
         self._prices: dict[int, tuple[DiagramGate, Price]] = {}
@@ -44,6 +63,8 @@ class Candidates:
         Raises:
             LimitError: There is none.
         """
+        if self._gate_error is not None and not self._curve:
+            self._settle_fidelity(self._gate_error, budget)
         gates = [gate for gate in self._curve if gate.num_ancillas <= budget]
         # A search for a wider gate finds the narrower ones too, but only the small ones for sure.
         if not gates or gates[-1].resources().num_cx > SMALL_CX:
@@ -67,6 +88,20 @@ class Candidates:
         ):
             return fitting, price
         return best, least
+
+    def _settle_fidelity(self, gate_error: float, budget: int) -> None:
+        """Take the point of the curve whose fidelity is highest after the errors of its gates."""
+
+        def expected(gate: DiagramGate) -> float:
+            survival = (1 - gate_error) ** self._price(gate).two_qubit_gates
+            return gate.resources().fidelity * survival
+
+        # Ancillas are left for where there is no other way, since their swaps are not foreseen.
+        for limit in dict.fromkeys([0, budget]):
+            if curve := by_fidelity(self._source, replace(self._goal, max_ancillas=limit)):
+                self._curve = [max(reversed(curve), key=expected)]
+                self._goal = replace(self._goal, fidelity=self._curve[0].resources().fidelity)
+                return
 
     @cached_property
     def _for_device(self) -> DiagramGate | None:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
@@ -14,7 +12,7 @@ from qiskit.transpiler import TranspilerError
 from ..diagrams.base import table_of
 from ..diagrams.core.limits import LimitError
 from ..gates.diagram_gate import DiagramGate
-from .candidates import Candidates
+from .candidates import Candidates, Wishes
 from .price import UNKNOWN, Price, Pricer
 from .requests import MAX_ENUMERATED, Request
 from .safety import Permission, Refusal, Site
@@ -47,8 +45,8 @@ class Chooser:
     Ours is taken if its price, times ``handicap``, is no more than the original's.
     """
 
-    def __init__(self, pricer: Pricer, options: Mapping[str, Any], handicap: float = 1) -> None:
-        self._pricer, self._options = pricer, options
+    def __init__(self, pricer: Pricer, wishes: Wishes, handicap: float = 1) -> None:
+        self._pricer, self._wishes = pricer, wishes
         is_random = pricer.coupling_map is not None and not pricer.counts_t
         self._handicap = handicap / _MARGIN if is_random else handicap
         self._chosen: dict[object, Choice] = {}
@@ -81,7 +79,7 @@ class Chooser:
         self, request: Request, budget: int, free: int, lent: tuple[int, ...], on_device: bool
     ) -> Choice:
         source = request.diagram_gate()
-        candidates = Candidates(request, source, self._pricer, self._options, on_device)
+        candidates = Candidates(request, source, self._pricer, self._wishes, on_device)
         gate, price = candidates.cheapest(budget)
         original = self._original_price(request, source, candidates, price, lent)
         if gate.num_ancillas > free:

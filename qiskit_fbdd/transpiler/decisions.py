@@ -19,6 +19,7 @@ class Decision:
     unit: str
     method: str | None
     num_ancillas: int
+    fidelity: float
     reason: str | None
     """Why the gate was left alone."""
     remedy: str | None
@@ -30,7 +31,11 @@ class Decision:
         prices = choice.original_price, choice.price
         original, ours = (int(p.gates) if math.isfinite(p.gates) else None for p in prices)
         gate, refusal = choice.gate, choice.refusal
-        plan = (None, 0) if gate is None else (gate.method, gate.num_ancillas)
+        plan = (
+            (None, 0, 1.0)
+            if gate is None
+            else (gate.method, gate.num_ancillas, gate.resources().fidelity)
+        )
         why = (None, None) if refusal is None else (refusal.reason, refusal.remedy)
         return cls(name, refusal is None, original, ours, unit, *plan, *why)
 
@@ -42,4 +47,6 @@ class Decision:
                 f" Method '{self.method}' takes {self.cost:,} {self.unit} "
                 f"(ancillas: {self.num_ancillas}; the original: {original})."
             )
+        if self.fidelity < 1:
+            text += f" Its fidelity is {self.fidelity:.6g}."
         return text if self.replaced else f"{text} {self.reason} {self.remedy}"

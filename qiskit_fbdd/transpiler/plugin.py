@@ -100,6 +100,7 @@ class SynthesisMethod(HighLevelSynthesisPlugin):
     ) -> QuantumCircuit | None:
         """Return the circuit, or ``None`` to leave the operation to the next method."""
         from ..synthesis.goal import PassOptions
+        from .candidates import Wishes
         from .choice import Chooser
         from .price import Pricer
         from .requests import recognise
@@ -111,14 +112,15 @@ class SynthesisMethod(HighLevelSynthesisPlugin):
         if isinstance(verdict := judge(request, site), Refusal):
             return None
         goal: Any = {name: options[name] for name in PassOptions.__annotations__ if name in options}
+        wishes = Wishes.of(goal, target)
         if verdict.is_shared:  # The choice must not depend on where in the pipeline it is made.
-            chooser = Chooser(Pricer(None, (), goal.get("objective")), goal)
+            chooser = Chooser(Pricer(None, (), goal.get("objective")), wishes)
         else:
             # Qiskit's Clifford+T pipeline gives no target here, but names its metric.
             counts_t = getattr(options.get("optimization_metric"), "name", None) == "COUNT_T"
             basis = () if target is None else target.operation_names
             pricer = Pricer(coupling_map, ["t"] if counts_t else basis, goal.get("objective"))
-            chooser = Chooser(pricer, goal, _MODIFIED_HANDICAP if site.may_be_modified else 1)
+            chooser = Chooser(pricer, wishes, _MODIFIED_HANDICAP if site.may_be_modified else 1)
         choice = chooser.choose(request, verdict, site)
         if choice.refusal or (gate := choice.gate) is None:
             return None

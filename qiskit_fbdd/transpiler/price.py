@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Collection
 from functools import cached_property
+from statistics import median
 from typing import NamedTuple
 
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import get_clifford_gate_names
-from qiskit.transpiler import CouplingMap, PassManager, generate_preset_pass_manager
+from qiskit.transpiler import CouplingMap, PassManager, Target, generate_preset_pass_manager
 
 from ..gates.diagram_gate import Resources
 
@@ -47,6 +48,9 @@ _T_PER_ROTATION = 126
 _MAX_APPROXIMATED = 20
 """With more rotations, they settle the price, and approximating each would be slow."""
 
+_PULSES_PER_GATE = 2
+"""About how many one-qubit pulses come with each two-qubit gate of a state."""
+
 _ANY_ANGLE = 0.7
 """Stands for an unbound parameter: it is no simple fraction of pi."""
 
@@ -69,6 +73,22 @@ def is_clifford_t(basis: Collection[str]) -> bool:
     """Return whether a basis has a T gate, and otherwise only Clifford gates."""
     gates = set(basis) - _NOT_GATES
     return gates <= _CLIFFORD_T and bool(gates & {"t", "tdg"})
+
+
+def error_per_gate(target: Target | None) -> float:
+    """Return the error of a typical two-qubit gate, with the one-qubit gates that go with it.
+
+    Raises:
+        ValueError: The target has no error rates.
+    """
+    errors: dict[int, list[float]] = {1: [], 2: []}
+    for name in set(getattr(target, "operation_names", ())) - _NOT_GATES:
+        for qubits, properties in target[name].items():  # type: ignore[index]
+            if len(qubits or ()) in errors and getattr(properties, "error", None):
+                errors[len(qubits)].append(properties.error)
+    if not errors[2]:
+        raise ValueError("fidelity='device' needs a target or a backend that has error rates")
+    return median(errors[2]) + _PULSES_PER_GATE * median(errors[1] or [0])
 
 
 class Pricer:

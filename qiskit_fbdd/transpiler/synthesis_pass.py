@@ -17,6 +17,7 @@ from qiskit.transpiler import CouplingMap, Target, TransformationPass
 
 from ..qiskit_internals import can_add_qubits, record_added_qubits
 from ..synthesis.goal import Goal, PassOptions
+from .candidates import Wishes
 from .choice import Choice, Chooser
 from .decisions import Decision
 from .nesting import occurrences
@@ -84,8 +85,8 @@ class FBDDSynthesis(TransformationPass):
             self._width = getattr(target, "num_qubits", None) or _UNLIMITED
         else:  # Dead qubits do not count.
             self._width = max(map(len, rx.weakly_connected_components(coupling_map.graph)))
-        self._options = options
-        self._max_ancillas = int(min(Goal.of(options).max_ancillas, _UNLIMITED))
+        self._wishes = Wishes.of(options, target)
+        self._max_ancillas = int(min(Goal.of(self._wishes.options).max_ancillas, _UNLIMITED))
         if add_qubits is None:
             is_device = coupling_map is not None and "save_state" not in self._native
             add_qubits = is_device and qubits_initially_zero
@@ -103,8 +104,8 @@ class FBDDSynthesis(TransformationPass):
         n = circuit.num_qubits
         may_add = self._add_qubits and self.property_set["layout"] is None and can_add_qubits()
         zero = set(range(0 if self._initially_zero else n, max(n, self._width * may_add)))
-        pricer = Pricer(self._coupling_map, self._native, self._options.get("objective"))
-        chooser = Chooser(pricer, self._options)
+        pricer = Pricer(self._coupling_map, self._native, self._wishes.options.get("objective"))
+        chooser = Chooser(pricer, self._wishes)
         uses = list(filter(None, map(recognise, occurrences(circuit, recognise))))
         shared = self._shared_room(circuit, zero, uses)
         undone = {request.key() for request in uses if request.inverted}

@@ -15,7 +15,7 @@ from qiskit_fbdd import (
     WFBDDStatePreparation,
     verify,
 )
-from qiskit_fbdd.synthesis.planner import METHODS
+from qiskit_fbdd.synthesis.planner import APPROXIMATIONS, METHODS
 from qiskit_fbdd.synthesis.program import FRAME, Program
 from test import circuits
 from test.phased_states import random_phased, random_stabilizer
@@ -39,7 +39,8 @@ ORACLES |= {"checkpoints": "random", "gadgets": None}
 
 
 def test_the_suite_covers_every_construction():
-    assert STATES.keys() | ORACLES.keys() == set(METHODS)
+    inexact = {construction.name for construction in APPROXIMATIONS}  # In test_fidelity.py.
+    assert STATES.keys() | ORACLES.keys() | inexact == set(METHODS)
 
 
 def make(gate_class, *arguments, method):

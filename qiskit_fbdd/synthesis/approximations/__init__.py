@@ -1,0 +1,1 @@
+"""Constructions that give up some fidelity for a cheaper state."""
