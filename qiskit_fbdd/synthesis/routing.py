@@ -38,7 +38,8 @@ def steps_for(plan: Plan, goal: Goal) -> int:
     assert goal.coupling is not None
     if not plan.cost.crowding and plan.cost.cx < 2000:  # It is likely to fit as it is.
         return 10 * plan.cost.cx
-    return (5000 + _STEPS_PER_CX * plan.cost.cx) * (1 if goal.coupling.is_placed else 2 * _BALLS)
+    attempts = 1 if goal.coupling.is_placed else 1 + _num_patches(plan)
+    return (5000 + _STEPS_PER_CX * plan.cost.cx) * attempts
 
 
 def routed(plan: Plan, task: Task, goal: Goal, seed: int) -> Plan:
@@ -53,7 +54,8 @@ def routed(plan: Plan, task: Task, goal: Goal, seed: int) -> Plan:
     if not coupling.is_placed:
         if _is_chain(program.ops) and _is_line(coupling.among(coupling.line(n))):
             return plan
-        programs = [_anywhere(program, graph, task, seed) for graph in _patches(coupling, n)]
+        patches = _patches(coupling, n)[: _num_patches(plan)]
+        programs = [_anywhere(program, graph, task, seed) for graph in patches]
         if not programs:
             raise Unsolved
         plans = [replace(plan, program=option) for option in programs]
@@ -65,6 +67,11 @@ def routed(plan: Plan, task: Task, goal: Goal, seed: int) -> Plan:
         program = _on_graph(program, coupling.among(range(width)), task, seed)
     ops = [turned for op in program.ops for turned in _along_edge(op, coupling)]
     return replace(plan, program=replace(program, ops=ops), num_ancillas=width - n)
+
+
+def _num_patches(plan: Plan) -> int:
+    """Over many gates the luck of a patch averages out, and the most compact one wins."""
+    return 1 + _BALLS if plan.cost.cx < 500 else 1
 
 
 def _is_off_map(op: Op, coupling: Coupling) -> bool:
@@ -92,7 +99,7 @@ def _is_line(graph: rx.PyGraph) -> bool:
 
 @lru_cache(maxsize=8)
 def _patches(coupling: Coupling, size: int) -> list[rx.PyGraph]:
-    """Return connected parts of a device: a line, and balls about its best-connected qubits."""
+    """Return connected parts of a device: balls about its best-connected qubits, and a line."""
     device = coupling.among(range(coupling.num_qubits))
     balls = [
         [qubit for layer in rx.bfs_layers(device, [centre]) for qubit in sorted(layer)][:size]
@@ -102,7 +109,7 @@ def _patches(coupling: Coupling, size: int) -> list[rx.PyGraph]:
     by_spread = {rx.graph_distance_matrix(graph).sum(): graph for graph in graphs}
     line = coupling.among(coupling.line(size))
     compact = [by_spread[spread] for spread in sorted(by_spread)[:_BALLS]]
-    return [line, *compact] if rx.is_connected(line) else compact
+    return [*compact, line] if rx.is_connected(line) else compact
 
 
 def _anywhere(program: Program, graph: rx.PyGraph, task: Task, seed: int) -> Program:

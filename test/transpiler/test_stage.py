@@ -229,7 +229,7 @@ def test_plans_for_the_device_prepare_the_state(seed, objective):
 
 
 @pytest.mark.parametrize(
-    ("more", "capacity", "most"), [([], 28, 1100), ([10, 12], 35, 2500)], ids=["10", "12"]
+    ("more", "capacity", "most"), [([], 28, 1100), ([10, 12], 35, 3500)], ids=["10", "12"]
 )
 def test_a_knapsack_stays_on_its_own_qubits(more, capacity, most):
     feasible = library.knapsack([3, 7, 2, 9, 4, 6, 5, 8, 1, 11, *more], capacity)

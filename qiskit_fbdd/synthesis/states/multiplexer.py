@@ -21,7 +21,7 @@ from ..blocks.telling_bits import distinct
 from ..cost import Cost
 from ..plan import Ask, Offer, Plan
 from ..program import Op, Program
-from ..search import Search
+from ..search import SMALL_CX, Search
 from .resting_bond import STEPS_PER_CX, dense_cost, dense_state
 
 _MAX_ENTRIES = 1 << 19
@@ -112,7 +112,9 @@ def _ordered(
     estimate = Cost.of_rotations(cx)
 
     def write() -> Iterator[Plan]:
-        if not lucks or search.could_win(estimate.times(min(lucks) - _LUCK_SPREAD)):
+        # A large plan is written a second time only for a sure gain.
+        hope = _LUCK_SPREAD if cx <= SMALL_CX else -_LUCK_SPREAD
+        if not lucks or search.could_win(estimate.times(min(lucks) - hope)):
             program = _emit(start, rows[:-length])
             lucks.append(program.cx / max(cx, 1))
             yield Plan(program)
