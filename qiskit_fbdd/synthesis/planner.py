@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from ..diagrams.analysis.mps import MatrixProduct
 from ..diagrams.core.boolean import with_control
 from ..diagrams.core.limits import LimitError
 from ..diagrams.table import make_table
 from ..progress import stage
 from . import routing
 from .agenda import Agenda, Construction, Point
-from .approximations import pruned
+from .approximations import pruned, truncated
 from .general import checkpoints, paper, reordered, window
 from .goal import Goal
 from .oracles import commutator, cubes
@@ -51,6 +52,7 @@ CONSTRUCTIONS = [
     Construction("cubes", _ORACLES, cubes.plans),
     Construction("gadgets", _ORACLES, gadgets.plans),
     Construction("staircase", _STATES, staircase.plans),
+    Construction("staircase", _STATES, staircase.plans_for_sites, reads=MatrixProduct),
     Construction("fitted", _STATES, fitted.plans),
     Construction("multiplexer", _STATES, multiplexer.plans, _is_irregular),
     Construction("parities", _STATES, parities.plans, _is_irregular),
@@ -62,6 +64,8 @@ CONSTRUCTIONS = [
 
 APPROXIMATIONS = [
     Construction("pruned", _STATES, pruned.plans),
+    Construction("truncated", _STATES, truncated.plans),
+    Construction("truncated", _STATES, truncated.plans_for_sites, reads=MatrixProduct),
 ]
 """These run after the exact search, if the goal's fidelity is under 1."""
 

@@ -26,6 +26,23 @@ class Site(NamedTuple):
     tensor: np.ndarray
 
 
+class MatrixProduct:
+    """Sites in canonical form on qubits 0 to n - 1, as a value that can be hashed."""
+
+    def __init__(self, sites: Sequence[Site]) -> None:
+        self.sites = tuple(Site(x, np.asarray(tensor, dtype=complex)) for x, tensor in sites)
+        self.num_vars = len(sites)
+        self.size = sum(site.tensor.shape[2] for site in sites)
+        """The sum of the bonds."""
+        self._key = tuple((x, tensor.shape, tensor.tobytes()) for x, tensor in self.sites)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, MatrixProduct) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+
 def bond_bits(rank: int) -> int:
     """Return the number of qubits that hold a bond."""
     return (rank - 1).bit_length()
@@ -63,6 +80,26 @@ def find_sites(levels: Levels, sites: list[Site]) -> Iterator[int]:
         sites.append(Site(x, basis.T.reshape(2, -1, len(basis))))
     sites[-1] = Site(x, sites[-1].tensor * states[0, 0] / abs(states[0, 0]))
     sites.reverse()
+
+
+def of_vector(vector: np.ndarray, qubits: Sequence[int]) -> list[Site]:
+    """Return a unit vector in canonical form. Its bit ``k`` is site ``k``, on ``qubits[k]``."""
+    rest, sites = vector[np.newaxis], []
+    for x in reversed(qubits):
+        rows = rest.reshape(len(rest), 2, -1).T.reshape(-1, 2 * len(rest))
+        basis = _row_basis(rows, ROUNDING**2 / len(qubits))
+        rest = basis.conj() @ rows.T
+        sites.append(Site(x, basis.T.reshape(2, -1, len(basis))))
+    sites[-1] = Site(x, sites[-1].tensor * rest / abs(rest))
+    return sites[::-1]
+
+
+def overlap(bra: Sequence[Site], ket: Sequence[Site]) -> complex:
+    """Return the inner product of two states with the same order of qubits."""
+    carried = np.ones((1, 1))
+    for (_, first), (_, second) in zip(bra, ket, strict=True):
+        carried = (first.conj() @ carried @ second.swapaxes(1, 2)).sum(axis=0)
+    return complex(carried.item())
 
 
 def svd_steps(rows: int, columns: int) -> int:

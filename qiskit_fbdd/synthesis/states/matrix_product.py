@@ -30,10 +30,10 @@ _GAIN = 0.8
 _MAX_FIT = 6
 """The qubits of a site of bond 32, which takes seconds to fit. The next size takes minutes."""
 
-_MAX_BOND = 128
+MAX_BOND = 128
 """A site with a larger bond takes over 10,000 CX, so it is cheaper to swap qubits."""
 
-_STEPS_PER_SITE = 300
+STEPS_PER_SITE = 300
 """Pricing a site takes a few small decompositions."""
 
 
@@ -67,7 +67,7 @@ class Staircases:
 
     def _along(self, line: Sequence[int], sites: Sequence[Site]) -> Iterator[Result]:
         """Offer the order of the map's line, and then the given order, which needs swaps."""
-        lined_up = yield from in_slices(mps.reordered(sites, line, _MAX_BOND), 0, Cost())
+        lined_up = yield from in_slices(mps.reordered(sites, line, MAX_BOND), 0, Cost())
         if lined_up is not None:
             yield from self._moving(lined_up, is_on_map=True)
         if lined_up is None or any(a.qubit != b.qubit for a, b in zip(sites, lined_up)):
@@ -79,7 +79,7 @@ class Staircases:
         least = Cost(sum(least_cx(site.tensor.shape[1]) for site in sites))
         last = math.inf
         for max_fit in range(2, min(max(2, 2 * widest - 2), _MAX_FIT) + 1):
-            yield Ask(_STEPS_PER_SITE * len(sites), least)
+            yield Ask(STEPS_PER_SITE * len(sites), least)
             chains = [MovingBond(chain, self._goal, max_fit) for chain in mps.chains(sites)]
             price = reduce(Price.beside, (chain.price for chain in chains))
             bound = Cost(price.cx, int(_OVERLAP * price.depth))

@@ -13,7 +13,7 @@ from ...diagrams.analysis.levels import Levels
 from ..cost import Cost
 from ..plan import Ask, Offer, Result
 from ..search import Search
-from .matrix_product import Staircases, least_cx
+from .matrix_product import STEPS_PER_SITE, Staircases, least_cx
 
 
 def plans(search: Search) -> Iterator[Offer]:
@@ -27,6 +27,14 @@ def plans(search: Search) -> Iterator[Offer]:
     if is_small and not search.is_symmetric and np.count_nonzero(search.vector) > 2**n / 32:
         steps = n * n * (30 + (1 << n) // 100)
         yield Offer(steps, partial(_by_entanglement, staircases, search.vector))
+
+
+def plans_for_sites(search: Search) -> Iterator[Result]:
+    """Offer the staircases of a state that is given as a matrix product."""
+    state = search.task.source
+    assert isinstance(state, mps.MatrixProduct)
+    yield Ask(STEPS_PER_SITE * state.num_vars)
+    yield from Staircases(search.goal).offers(state.sites)
 
 
 def _by_entanglement(staircases: Staircases, vector: np.ndarray) -> Iterator[Result]:

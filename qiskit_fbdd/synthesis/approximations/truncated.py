@@ -1,0 +1,87 @@
+"""A state without its smallest Schmidt values, prepared as a staircase."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from ...diagrams.analysis import entanglement, mps
+from ...diagrams.analysis.levels import Levels
+from ...diagrams.analysis.mps import MatrixProduct, Site
+from ...diagrams.analysis.truncation import truncations
+from ..cost import Cost
+from ..fitting.exact import in_slices
+from ..plan import Ask, Kind, Offer, Result, Subtask, Task
+from ..search import Search
+from ..states.matrix_product import MAX_BOND
+
+_MAX_DENSE = 20
+"""The most qubits for which orders are sought on a dense vector."""
+
+
+def plans(search: Search) -> Iterator[Offer]:
+    """Truncate a diagram's state in its own orders, and in those by entanglement."""
+    orders, n = _Orders(search), search.task.num_qubits
+    for levels in search.levelled:
+        yield Offer(0, partial(orders.of_levels, levels))
+    if 3 < n <= _MAX_DENSE and not search.is_symmetric:
+        # The first puts the bits of a smooth function in the order of their significance.
+        steps = n * (30 + (1 << n) // 50)
+        yield Offer(steps, partial(orders.of_vector, entanglement.least_entangled_first))
+        yield Offer(n * steps // 2, partial(orders.of_vector, entanglement.chain_order))
+
+
+def plans_for_sites(search: Search) -> Iterator[Result]:
+    """Truncate a state that is given as a matrix product."""
+    state = search.task.source
+    assert isinstance(state, MatrixProduct)
+    return _Orders(search).of_sites(state.sites)
+
+
+class _Orders:
+    """The truncations of one state, each order of its qubits taken once."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._seen: set[tuple[int, ...]] = set()
+        self._least_cx = math.inf
+
+    def of_levels(self, levels: Levels) -> Iterator[Result]:
+        sites: list[Site] = []
+        yield from map(Ask, mps.find_sites(levels, sites))
+        yield from self.of_sites(sites)
+
+    def of_vector(self, order_of: Callable[[np.ndarray], list[int]]) -> Iterator[Result]:
+        order = order_of(vector := self._search.vector)
+        if tuple(order) not in self._seen:
+            half = 1 << len(order) // 2
+            yield Ask(len(order) * mps.svd_steps(half, len(vector) // half) // 2)
+            yield from self.of_sites(mps.of_vector(entanglement.permuted(vector, order), order))
+
+    def of_sites(self, sites: Sequence[Site]) -> Iterator[Result]:
+        coupling = self._search.goal.coupling
+        if coupling is not None and coupling.is_placed:
+            yield Offer(0, partial(self._along, coupling.line(len(sites)), sites))
+        yield from self._truncated(sites)
+
+    def _along(self, line: Sequence[int], sites: Sequence[Site]) -> Iterator[Result]:
+        if lined_up := (yield from in_slices(mps.reordered(sites, line, MAX_BOND), 0, Cost())):
+            yield from self._truncated(lined_up)
+
+    def _truncated(self, sites: Sequence[Site]) -> Iterator[Result]:
+        goal = self._search.goal
+        if (order := tuple(site.qubit for site in sites)) in self._seen:
+            return
+        self._seen.add(order)
+        for found in truncations(sites, goal.fidelity):
+            if isinstance(found, int):
+                yield Ask(found)
+            # On a map, or for depth, the sum over the bonds does not tell which order is best.
+            elif found.cx < self._least_cx or goal.coupling is not None or goal.objective != "cx":
+                self._least_cx = found.cx
+                yield Subtask.approximating(
+                    Task(Kind.STATE, MatrixProduct(found.sites)), found.fidelity
+                )
