@@ -12,7 +12,7 @@ from ..diagrams.table import make_table
 from ..progress import stage
 from . import routing
 from .agenda import Agenda, Construction, Point
-from .approximations import pruned, truncated
+from .approximations import pruned, sweeps, truncated
 from .general import checkpoints, paper, reordered, window
 from .goal import Goal
 from .oracles import commutator, cubes
@@ -66,6 +66,7 @@ APPROXIMATIONS = [
     Construction("pruned", _STATES, pruned.plans),
     Construction("truncated", _STATES, truncated.plans),
     Construction("truncated", _STATES, truncated.plans_for_sites, reads=MatrixProduct),
+    Construction("sweeps", _STATES, sweeps.plans),
 ]
 """These run after the exact search, if the goal's fidelity is under 1."""
 

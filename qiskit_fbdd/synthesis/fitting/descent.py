@@ -1,0 +1,139 @@
+"""Turn all the gates of a circuit towards a state at once, by L-BFGS.
+
+One sweep each way gives every gate's environment, and so the gradient. A gate's own curvature
+serves as the preconditioner, without which the directions of small Schmidt values hardly move.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+from scipy.linalg.blas import dtrsv
+
+from .pair_gates import PairGates, Sweeper, adjoint
+
+_PAULIS = dict(zip("IXYZ", np.array([[1, 0, 0, 1], [0, 1, 1, 0], [0, -1j, 1j, 0], [1, 0, 0, -1]])))
+
+_MEMORY = 30
+"""The past steps that shape the next one."""
+
+_WINDOW = 8
+"""Progress is judged over this many iterations, since single ones vary widely."""
+
+_REFRESH = 25
+"""The iterations after which the gates' curvatures are worked out again."""
+
+_DAMPING = 0.3
+"""Times the residual's norm, this stands for the curvature that Gauss-Newton leaves out."""
+
+_MAX_TURN = 0.5
+"""The largest angle of one step, in radians."""
+
+
+def _generators(labels: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    """Return ``-iP`` for each label, and whether it acts on one qubit."""
+    matrices = [-1j * np.kron(*(_PAULIS[p].reshape(2, 2) for p in label)) for label in labels]
+    return np.real_if_close(matrices), np.array(["I" in label for label in labels])
+
+
+_REAL = _generators(["YI", "IY", "YX", "YZ", "XY", "ZY"])
+_COMPLEX = _generators(["XI", "YI", "ZI", "IX", "IY", "IZ"])
+
+
+def descend(
+    sweeper: Sweeper, gates: PairGates, wanted: float, least_gain: float, horizon: float = math.inf
+) -> Generator[None, None, tuple[PairGates, float]]:
+    """Return better gates and their loss, which is minus the log of the fidelity.
+
+    It pauses at every iteration. It ends at the ``wanted`` loss, when an iteration takes under the
+    share ``least_gain`` off the loss, or when ``horizon`` more would not reach the wanted one.
+    """
+    generators, is_local = _COMPLEX if gates.matrices.dtype.kind == "c" else _REAL
+    flat, pairs, matrices = generators.reshape(-1, 16), gates.pairs, gates.matrices
+    free = is_local | (np.array(gates.cx) == 2)[:, np.newaxis]
+    loss, states, residual = _evaluated(sweeper, gates, matrices)
+    moves = changes = np.empty((0, free.size))
+    losses, move, gradient = [loss], None, np.zeros(free.size)
+    while loss > wanted:
+        yield
+        if len(losses) > _WINDOW:
+            gain = math.log(losses[-1 - _WINDOW] / loss) / _WINDOW
+            if gain < least_gain or gain * horizon < math.log(loss / wanted):
+                break
+        if len(losses) % _REFRESH == 1:
+            inverses = _inverse_curvatures(sweeper, states, generators, free, loss)
+        environments = sweeper.environments(sweeper.backward(pairs, matrices, residual), states)
+        before = gradient
+        gradient = (-2 * (environments.reshape(-1, 16).conj() @ flat.T).real * free).ravel()
+        if move is not None and move @ (change := gradient - before) > 0:
+            moves = np.vstack([moves[1 - _MEMORY :], move])
+            changes = np.vstack([changes[1 - _MEMORY :], change])
+        move = -_newton_step(gradient, moves, changes, inverses)
+        move *= _MAX_TURN / max(_MAX_TURN, abs(move).max())
+        for _ in range(5):
+            turned = _exp((move.reshape(free.shape) @ flat).reshape(-1, 4, 4)) @ matrices
+            sweeper.spend(0, 170 + 5 * len(pairs))
+            if (trial := _evaluated(sweeper, gates, turned))[0] < loss:
+                break
+            move /= 4
+        else:
+            break
+        matrices, (loss, states, residual) = turned, trial
+        losses.append(loss)
+    return replace(gates, matrices=matrices), loss
+
+
+def _evaluated(
+    sweeper: Sweeper, gates: PairGates, matrices: np.ndarray
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """Return the loss, the state after each gate, and the part of the target that is missed."""
+    states, end = sweeper.forward(gates.pairs, matrices)
+    overlap = np.vdot(end, sweeper.target) / np.vdot(end, end)
+    # Unlike 1 - |overlap|^2, the residual keeps its digits in single precision.
+    residual = sweeper.target / (overlap if abs(overlap) > 1e-12 else 1e-12) - end
+    return math.log1p(np.vdot(residual, residual).real), states, residual
+
+
+def _inverse_curvatures(
+    sweeper: Sweeper, states: np.ndarray, generators: np.ndarray, free: np.ndarray, loss: float
+) -> np.ndarray:
+    size = len(generators)
+    densities = sweeper.environments(states, states).reshape(-1, 16).conj()
+    products = np.array([adjoint(a) @ b for a, b in product(generators, repeat=2)])
+    curvatures = (densities @ products.reshape(-1, 16).T).real.reshape(-1, size, size)
+    curvatures = curvatures * free[:, np.newaxis] * free[..., np.newaxis]
+    sweeper.spend(0, 150 + 4 * len(states))
+    return np.linalg.inv(2 * curvatures + (_DAMPING * math.sqrt(loss) + 1e-6) * np.eye(size))
+
+
+def _newton_step(
+    gradient: np.ndarray, moves: np.ndarray, changes: np.ndarray, inverses: np.ndarray
+) -> np.ndarray:
+    """Apply the inverse Hessian of L-BFGS, with its two loops as triangular solves."""
+
+    def scaled(vector: np.ndarray) -> np.ndarray:
+        return (inverses @ vector.reshape(len(inverses), -1, 1)).ravel()
+
+    if not len(moves):
+        return scaled(gradient) / 4  # Neighbouring gates would all correct the same error.
+    products = moves @ changes.T
+    weights = dtrsv(products, moves @ gradient)
+    scale = products[-1, -1] / (changes[-1] @ scaled(changes[-1]))
+    step = scale * scaled(gradient - weights @ changes)
+    return step + dtrsv(products, products.diagonal() * weights - changes @ step, trans=1) @ moves
+
+
+def _exp(generators: np.ndarray) -> np.ndarray:
+    """Return each exponential by scaling and squaring. SciPy's takes the matrices one by one."""
+    halvings = max(0, math.frexp(100 * abs(generators).max())[1])
+    small, one = generators / 2**halvings, np.eye(4)
+    result = one + small / 6
+    for k in range(5, 0, -1):
+        result = one + small @ result / k
+    for _ in range(halvings):
+        result = result @ result
+    return result

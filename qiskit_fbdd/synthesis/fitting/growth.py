@@ -1,0 +1,136 @@
+"""A fitted circuit's shape: where a gate would gain most, and where one is missed least."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from .pair_gates import CZ, Pair, PairGates, Sweeper, adjoint, kron
+
+_CUTS = 5
+"""The places in a circuit at which all pairs are tried for a new gate."""
+
+_STARTS = 4
+_ROUNDS = 4
+"""The random starts, and the rounds of each, in the search for a gate's cheaper stand-in."""
+
+
+def product_state(sweeper: Sweeper, rng: np.random.Generator) -> PairGates:
+    """Return local gates that prepare about the likeliest basis state."""
+    n, likeliest = sweeper.num_qubits, int(np.argmax(abs(sweeper.target)))
+    dtype = np.result_type(sweeper.target, float)
+    turns = [np.eye(2)[:: -1 if likeliest >> q & 1 else 1] for q in range(n)]
+    pairs = [(q, q + 1) for q in range(0, n - 1, 2)]
+    matrices = [kron(turns[a], turns[b]) for a, b in pairs]
+    if n % 2:
+        pairs.append((n - 1, n - 2))
+        matrices.append(kron(turns[-1], np.eye(2)))
+    nudges = _random_turns(rng, (2, len(pairs)), dtype, 0.1)
+    return PairGates(pairs, kron(*nudges) @ np.array(matrices), [0] * len(pairs))
+
+
+def with_gates(
+    gates: PairGates, places: Sequence[tuple[int, Pair]], rng: np.random.Generator, size: float
+) -> PairGates:
+    """Add two CX at each place, as a gate within about ``size`` of the identity.
+
+    Symmetry often makes the identity itself a saddle point.
+    """
+    dtype = gates.matrices.dtype
+    for at, pair in sorted(places, reverse=True):
+        frame = kron(*_random_turns(rng, (2,), dtype, 10))
+        first = kron(*_random_turns(rng, (2,), dtype, size)) @ CZ @ frame
+        second = adjoint(frame) @ CZ
+        if dtype.kind == "c":
+            gates = gates.inserted(at, pair, second, 1).inserted(at, pair, first, 1)
+        else:
+            gates = gates.inserted(at, pair, second @ first, 2)
+    return gates
+
+
+def best_places(
+    sweeper: Sweeper, gates: PairGates, pairs: Sequence[Pair], count: int, rng: np.random.Generator
+) -> list[tuple[int, Pair]]:
+    """Return places on disjoint pairs at which one more gate, turned alone, would gain most."""
+    states, _ = sweeper.forward(gates.pairs, gates.matrices)
+    pulled = sweeper.backward(gates.pairs, gates.matrices, sweeper.target)
+    first, last = gates.cx.count(0) - 1, len(states) - 1
+    cuts = sorted({first, last, *rng.integers(first, last + 1, _CUTS - 2).tolist()})
+    flat = [
+        [side[k].take(sweeper.move(gates.pairs[k], None)) for k in cuts]
+        for side in (pulled, states)
+    ]
+    both = np.array(flat)
+    environments = np.array(
+        [sweeper.environments(*both.take(sweeper.move(None, p), 2, mode="wrap")) for p in pairs]
+    ).astype(gates.matrices.dtype)
+    values = np.linalg.svd(environments, compute_uv=False)
+    if environments.dtype.kind != "c":
+        values[..., -1] *= np.sign(np.linalg.det(environments))
+    gains = values.sum(axis=2) - abs(np.trace(environments, axis1=2, axis2=3))
+    sweeper.spend(1.2 * gains.size, 200 + 8 * gains.size)
+    places: list[tuple[int, Pair]] = []
+    for index in np.argsort(-gains, axis=None, kind="stable").tolist():
+        pair = pairs[index // len(cuts)]
+        if all(set(pair).isdisjoint(other) for _, other in places):
+            places.append((cuts[index % len(cuts)] + 1, pair))
+            if len(places) == count:
+                break
+    return places
+
+
+def cheaper(
+    sweeper: Sweeper, gates: PairGates, rng: np.random.Generator
+) -> Iterator[tuple[float, int, Callable[[], PairGates]]]:
+    """Yield ways to take CX out of one gate: the loss that it adds, the gate, and the result."""
+    states, end = sweeper.forward(gates.pairs, gates.matrices)
+    pulled = sweeper.backward(gates.pairs, gates.matrices, sweeper.target)
+    wanted = (
+        sweeper.environments(pulled, states) @ gates.matrices / np.vdot(end, sweeper.target).conj()
+    )
+    for cx, core in enumerate([np.eye(4), CZ]):
+        if not (which := [k for k, had in enumerate(gates.cx) if had > cx]):
+            continue
+        shape = (2, _STARTS, len(which))
+        after, before = (_random_turns(rng, shape, wanted.dtype, 10) for _ in range(2))
+        for _ in range(_ROUNDS):
+            after = _aligned(wanted[which] @ adjoint(core @ kron(*before)), after)
+            before = _aligned(adjoint(kron(*after) @ core) @ wanted[which], before)
+        matrices = kron(*after) @ core @ kron(*before)
+        kept = abs((wanted[which].conj() * matrices).sum(axis=(2, 3))) ** 2
+        sweeper.spend(0, 1200 + 100 * len(which))
+        for column, (k, start) in enumerate(zip(which, kept.argmax(axis=0))):
+            if cx:
+                make = partial(gates.replaced, k, matrices[start, column])
+            else:
+                make = partial(gates.without, k, *(after @ before)[:, start, column])
+            yield 1 - kept[start, column], k, make
+
+
+def _aligned(wanted: np.ndarray, turns: np.ndarray) -> np.ndarray:
+    """Improve two one-qubit gates in turn, for the overlap of their product with ``wanted``."""
+    tensor = wanted.reshape(*wanted.shape[:-2], 2, 2, 2, 2)
+    high = _nearest_unitary(np.einsum("...abcd,...bd->...ac", tensor, turns[1].conj()))
+    low = _nearest_unitary(np.einsum("...abcd,...ac->...bd", tensor, high.conj()))
+    return np.array([high, low])
+
+
+def _nearest_unitary(matrices: np.ndarray) -> np.ndarray:
+    """Return the polar factor of each 2 by 2 matrix, in closed form."""
+    matrices = matrices + 1e-30 * np.eye(2)
+    det = matrices[..., 0, 0] * matrices[..., 1, 1] - matrices[..., 0, 1] * matrices[..., 1, 0]
+    sign = np.exp(1j * np.angle(det)) if det.dtype.kind == "c" else np.copysign(1, det)
+    cofactors = matrices[..., ::-1, ::-1].conj() * [[1, -1], [-1, 1]]
+    total = matrices + sign[..., None, None] * cofactors
+    return total / np.linalg.norm(total[..., :1, :], axis=-1, keepdims=True)
+
+
+def _random_turns(
+    rng: np.random.Generator, shape: tuple[int, ...], dtype: np.dtype, size: float
+) -> np.ndarray:
+    noise = rng.normal(size=(2, *shape, 2, 2))
+    return _nearest_unitary(
+        np.eye(2) + size * (noise[0] + 1j * noise[1] if dtype.kind == "c" else noise[0])
+    )

@@ -1,0 +1,47 @@
+"""Which pairs of qubits a fit joins."""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+import numpy as np
+import rustworkx as rx
+
+from .pair_gates import Pair, Sweeper
+
+
+def correlated_line(sweeper: Sweeper) -> list[Pair]:
+    """Return a path through all qubits, greedily along the pairs of most mutual information."""
+    n = sweeper.num_qubits
+    information = {}
+    for pair in combinations(range(n), 2):
+        rows = sweeper.target.take(sweeper.move(None, pair))
+        density = sweeper.environments(rows, rows)
+        halves = [np.trace(density.reshape(2, 2, 2, 2), 0, k, k + 2) for k in (0, 1)]
+        information[pair] = sum(map(_entropy, halves)) - _entropy(density)
+        sweeper.spend(1, 80)
+    other_end, line = {qubit: qubit for qubit in range(n)}, []
+    for a, b in sorted(information, key=lambda pair: -information[pair]):
+        if a in other_end and b in other_end and other_end[a] != b:
+            first, last = other_end.pop(a), other_end[b]
+            other_end.pop(b)
+            other_end[first], other_end[last] = last, first
+            line.append((a, b))
+    return line
+
+
+def brick_layers(pairs: list[Pair]) -> list[list[Pair]]:
+    """Split pairs into few layers, in none of which two share a qubit. The largest is first."""
+    graph: rx.PyGraph = rx.PyGraph()
+    graph.extend_from_edge_list(pairs)
+    is_bipartite = rx.is_bipartite(graph)
+    colour = (rx.graph_bipartite_edge_color if is_bipartite else rx.graph_greedy_edge_color)(graph)
+    layers: dict[int, list[Pair]] = {}
+    for index, pair in enumerate(pairs):
+        layers.setdefault(colour[index], []).append(pair)
+    return sorted(layers.values(), key=len, reverse=True)
+
+
+def _entropy(density: np.ndarray) -> float:
+    weights = np.linalg.eigvalsh(density).clip(1e-30)
+    return float(-weights @ np.log(weights))
