@@ -186,6 +186,7 @@ def _report(diagram: Any, gate: Any, destination: str | None) -> int:
     """Verify the gate, write it if it passes, and print its figures."""
     from qiskit import qasm3, qpy, transpile
 
+    from .gates.diagram_gate import goal_of
     from .verification.harness import verify
 
     with stage("Building the circuit"):
@@ -201,5 +202,8 @@ def _report(diagram: Any, gate: Any, destination: str | None) -> int:
             write_atomically(destination, content.getvalue())
     _info(diagram)
     print(f"method: {gate.method}\nqubits: {gate.num_qubits} ({gate.num_ancillas} ancillas)")
-    print(f"CX: {report.num_cx}\ndepth: {depth}\nverification: {report}")
+    print(f"CX: {report.num_cx}\ndepth: {depth}")
+    if goal_of(gate).fidelity < 1:
+        print(f"fidelity: {gate.resources().fidelity:.12g}")
+    print(f"verification: {report}")
     return int(not report.passed)

@@ -168,6 +168,11 @@ class DiagramGate(AncillaGate):
         return f"<{type(self).__name__} by {self.resources()}>"
 
 
+def given_to(gate: DiagramGate) -> Any:
+    """Return the gate's input as it holds it, which need not be a diagram."""
+    return gate._diagram
+
+
 def user_request(gate: DiagramGate) -> tuple[str | None, Options]:
     """Return the method, if the user named one, and the options that the user gave."""
     return gate._request

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from qiskit.circuit import Operation
 
+from ..diagrams.analysis import given_mps
+from ..diagrams.analysis.mps import MatrixProduct
 from ..diagrams.fbdd import FBDD
 from ..diagrams.wfbdd import WFBDD, state_table
+from ..synthesis import planner
 from ..synthesis.goal import Options
 from ..synthesis.plan import Kind, Task
 from ..synthesis.program import Program
-from .diagram_gate import DiagramGate, Resources, by_fidelity
+from .diagram_gate import DiagramGate, Resources, by_fidelity, given_to
 
 if TYPE_CHECKING:
-    from typing_extensions import Unpack
+    from typing_extensions import Self, Unpack
 
 _NAME = "wfbdd_state_preparation"
 _LABELS = {"0": (1, 0), "1": (0, 1), "+": (1, 1), "-": (1, -1), "r": (1, 1j), "l": (1, -1j)}
@@ -57,10 +61,61 @@ class WFBDDStatePreparation(DiagramGate):
         label: str | None = None,
         **options: Unpack[Options],
     ) -> None:
-        diagram = as_state(state, num_qubits, normalize)
         self._inverted = bool(inverse)
-        task = Task(Kind.STATE, state_table(diagram))
-        super().__init__(_NAME + "_dg" * self._inverted, diagram, task, method, options, [], label)
+        if isinstance(state, MatrixProduct):
+            given, task, method = state, Task(Kind.STATE, state), method or "auto"
+        else:
+            given = as_state(state, num_qubits, normalize)
+            task = Task(Kind.STATE, state_table(given))
+        super().__init__(_NAME + "_dg" * self._inverted, given, task, method, options, [], label)
+
+    @classmethod
+    def from_mps(
+        cls,
+        tensors: Any,
+        *,
+        inverse: bool = False,
+        method: str | None = None,
+        normalize: bool = False,
+        label: str | None = None,
+        **options: Unpack[Options],
+    ) -> Self:
+        """Prepare a matrix product state, with site ``k`` on qubit ``k``.
+
+        Neither a vector nor a diagram is built. The keywords are those of the class, but the
+        default ``method`` is ``"auto"``, and one that needs a diagram does not apply.
+
+        Args:
+            tensors: A quimb ``MatrixProductState``, or an array ``(left, physical, right)`` for
+                each site, in any gauge. The first may lack its left leg, and the last its right.
+            inverse: Whether to build the inverse.
+            method: The construction, by name.
+            normalize: Whether to rescale a state whose norm is not 1.
+            label: A label for drawings.
+            **options: The goal, such as ``fidelity``.
+
+        Raises:
+            ValueError: The tensors are not a state of qubits, or the method needs a diagram.
+            LimitError: No circuit of a sane size was found.
+        """
+        usable = planner.methods_reading(MatrixProduct)
+        if method is not None and planner.check_method(method) not in usable:
+            raise ValueError(
+                f"method {method!r} needs a diagram: for a matrix product state, choose one of "
+                f"{', '.join(usable)}"
+            )
+        state = given_mps.from_tensors(tensors, normalize)
+        return cls(state, inverse=inverse, method=method, label=label, **options)
+
+    @cached_property
+    def diagram(self) -> WFBDD:
+        """The state's diagram. That of a matrix product state is built when it is first read.
+
+        Raises:
+            LimitError: It would have over a million nodes.
+        """
+        given = given_to(self)
+        return WFBDD(given_mps.to_table(given)) if isinstance(given, MatrixProduct) else given
 
     def inverse(self, annotated: bool = False) -> Operation:
         """Return the inverse of this very unitary."""

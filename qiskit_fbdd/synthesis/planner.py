@@ -87,6 +87,11 @@ def check_method(method: str) -> str:
     return method
 
 
+def methods_reading(form: type) -> list[str]:
+    """Return the methods that take their input in this form."""
+    return ["auto", *dict.fromkeys(c.name for c in _ALL if issubclass(form, c.reads))]
+
+
 def choose(task: Task, method: str, goal: Goal) -> Plan:
     """Return the best plan of ``method`` that was found.
 

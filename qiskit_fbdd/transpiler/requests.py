@@ -27,7 +27,7 @@ from qiskit.circuit.library import (
 )
 from qiskit.exceptions import QiskitError
 
-from ..gates.diagram_gate import DiagramGate, user_request
+from ..gates.diagram_gate import DiagramGate, given_to, user_request
 from ..gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 from ..gates.state_preparation import WFBDDStatePreparation, undoes_state
 from ..qiskit_internals import is_inverted, oracle_formula, stored_definition
@@ -115,7 +115,7 @@ class Request:
         if self.is_ours:
             options = repr(sorted(self.options.items()))
             kind = type(self.base).__name__
-            return kind, self.base.diagram, *self.base.params, self.num_ancillas, options
+            return kind, given_to(self.base), *self.base.params, self.num_ancillas, options
         if self.is_state:
             return self._amplitudes().tobytes()
         return type(self.base).__name__, self.formula

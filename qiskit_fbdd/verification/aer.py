@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import UnitaryGate
 
+from ..diagrams.analysis.mps import Site
 from .steps import Inconclusive, Steps
 
 MAX_QUBITS = 26
 MAX_BOND = 128
+
+_DETOUR = 4
+"""Longer gates, up to this factor, take less time than reordering the result would."""
 
 
 def run_statevector(steps: Steps, data: np.ndarray | None = None) -> tuple[np.ndarray, float]:
@@ -32,13 +37,21 @@ def run_statevector(steps: Steps, data: np.ndarray | None = None) -> tuple[np.nd
     return state[:size], float(np.linalg.norm(state[size:]))
 
 
-def run_mps(steps: Steps, start: np.ndarray) -> MatrixProductState:
-    """Return the output for a product input: one pair of amplitudes for each data qubit."""
+def run_mps(
+    steps: Steps, start: np.ndarray, preferred: Sequence[int] | None = None
+) -> MatrixProductState:
+    """Return the output for a product input: one pair of amplitudes for each data qubit.
+
+    The data qubits stand in the ``preferred`` order if that suits the circuit.
+    """
     from qiskit_aer.library import SaveMatrixProductState
 
-    # Aer's cost depends on the order of the qubits, so they stand in order of first use.
+    # Aer's cost depends on the order of the qubits, so by default they stand in order of first use.
     used = (q for _, qubits in steps.gates if len(qubits) > 1 for q in qubits)
     order = list(dict.fromkeys([*used, *range(steps.num_qubits)]))
+    if preferred is not None:
+        other = [*preferred, *range(steps.num_data, steps.num_qubits)]
+        order = other if _span(steps, other) <= _DETOUR * _span(steps, order) else order
     site = np.argsort(order).tolist()
     circuit = QuantumCircuit(steps.num_qubits)
     for q, (a, b) in enumerate(start):
@@ -66,6 +79,22 @@ class MatrixProductState:
         self._sites = list(zip(order, tensors))
         self._phase = phase
 
+    @classmethod
+    def of(cls, sites: Sequence[Site]) -> MatrixProductState:
+        """Return the state of canonical sites."""
+        return cls([x for x, _ in sites], [tensor.swapaxes(1, 2) for _, tensor in sites], 1)
+
+    def clean_sites(self, num_data: int) -> list[Site]:
+        """Return the data qubits' sites, for the part in which every ancilla is 0."""
+        sites, carried = [], np.array([[self._phase]])
+        for q, tensor in self._sites:
+            if q < num_data:
+                sites.append(Site(q, (carried @ tensor).swapaxes(1, 2)))
+                carried = np.eye(tensor.shape[2])
+            else:
+                carried = carried @ tensor[0]
+        return [*sites[:-1], Site(sites[-1].qubit, carried.T @ sites[-1].tensor)]
+
     def log_amplitudes(self, bits: np.ndarray) -> np.ndarray:
         """Return the logarithm of the amplitude of each column of ``bits``."""
         rows = np.ones((bits.shape[1], 1), dtype=complex)
@@ -85,6 +114,13 @@ class MatrixProductState:
             clean = zero + one if q < num_data else zero
             lost += 0 if q < num_data else abs(np.trace(one))
         return float(np.sqrt(lost))
+
+
+def _span(steps: Steps, order: list[int]) -> int:
+    """Return the sum of the gates' lengths, with the qubits in this order."""
+    site = np.argsort(order).tolist()
+    places = ([site[q] for q in qubits] for _, qubits in steps.gates)
+    return sum(max(place) - min(place) for place in places)
 
 
 def _append(circuit: QuantumCircuit, steps: Steps, site: Any) -> None:

@@ -8,16 +8,19 @@ from dataclasses import dataclass
 import numpy as np
 from qiskit.circuit import Gate, ParameterExpression
 
+from ..diagrams.analysis.mps import MatrixProduct
 from ..diagrams.base import table_of
 from ..diagrams.core.bits import as_integer
 from ..diagrams.core.boolean import with_control
 from ..diagrams.wfbdd import state_table
+from ..gates.diagram_gate import given_to, goal_of
 from ..gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 from ..gates.state_preparation import WFBDDStatePreparation, undoes_state
 from ..progress import stage
 from ..synthesis.program import CX_COST
 from .oracles import PhaseCheck
 from .outcome import Outcome
+from .overlaps import OverlapCheck
 from .states import StateCheck
 from .steps import Inconclusive, Steps
 
@@ -32,13 +35,13 @@ class VerificationReport:
     """What :func:`verify` measured. It is true if the gate passed."""
 
     passed: bool
-    """Whether the distance is under the tolerance and the ancillas came back clean."""
+    """Whether the output is within the tolerance and the ancillas came back clean."""
     fidelity: float
     """The squared overlap with the ideal state, or the process fidelity of an oracle."""
     distance: float
     """The 2-norm of the error, global phase included; for an oracle, on its worst input."""
     tolerance: float
-    """The distance at which the check fails."""
+    """The distance at which the check fails; with a ``fidelity``, the overlap's allowed error."""
     ancillas_clean: bool
     """Whether the ancillas returned to ``|0>`` on every input that was simulated."""
     method: str
@@ -86,13 +89,16 @@ class VerificationReport:
 def verify(
     gate: Gate, *, method: str = "auto", samples: int = 4096, seed: int = 0
 ) -> VerificationReport:
-    """Simulate a gate's definition and compare it with the gate's diagram.
+    """Simulate a gate's definition and compare it with what the gate was asked for.
+
+    A state with a ``fidelity`` must reach it, with an overlap of phase zero.
 
     Args:
         gate: A state preparation, its inverse, or an oracle. Unbound parameters get random values.
         method: ``"statevector"`` or ``"matrix_product_state"`` (both Aer), ``"sparse"`` or
             ``"product"`` (both exact), or ``"auto"`` for the first that can finish.
-        samples: The most edges of the diagram that a sampled check probes.
+        samples: The most edges of the diagram that a sampled check probes; with a
+            ``fidelity``, the most measurements that it draws.
         seed: Seeds the choice of inputs.
 
     Raises:
@@ -113,6 +119,9 @@ def verify(
         simulators = _SIMULATORS
     else:
         simulators = ("sparse", "product", "statevector", "matrix_product_state")
+        if isinstance(check, OverlapCheck) and steps.num_qubits == steps.num_data:
+            # Only the last is never exact. With ancillas, though, it is far the quickest.
+            simulators = ("sparse", "matrix_product_state", "statevector", "product")
     for simulator in simulators:
         try:
             outcome = getattr(check, simulator)()
@@ -122,13 +131,15 @@ def verify(
                 raise ValueError(f"method {method!r} cannot check this gate: {reason}") from None
     else:
         simulator, outcome = "inconclusive", Outcome(math.nan, math.nan, math.nan, False)
-    qubits_in_paper = gate.diagram.num_nodes + isinstance(check, PhaseCheck)
+    has_diagram = not isinstance(given_to(gate), MatrixProduct)
+    num_nodes = gate.diagram.num_nodes if has_diagram else 0
+    qubits_in_paper = num_nodes + isinstance(check, PhaseCheck)
     clean = bool(outcome.leak < outcome.tolerance)
     return VerificationReport(
-        passed=clean and bool(outcome.distance < outcome.tolerance),
+        passed=clean and outcome.is_close,
         fidelity=min(float(outcome.fidelity), 1.0),
         distance=float(outcome.distance),
-        tolerance=outcome.tolerance,
+        tolerance=outcome.tolerance + outcome.margin,
         ancillas_clean=clean,
         method=simulator,
         exhaustive=outcome.exhaustive,
@@ -136,13 +147,15 @@ def verify(
         num_cx=sum(CX_COST.get(name, 0) * times for name, times in steps.names.items()),
         num_toffolis=steps.names["ccx"] + steps.names["rccx"],
         num_ancillas=steps.num_qubits - steps.num_data,
-        gate_bound=gate.diagram.num_vars + 12 * (gate.diagram.num_nodes + 2),
+        gate_bound=gate.diagram.num_vars + 12 * (num_nodes + 2) if has_diagram else 0,
         toffoli_bound=4 * qubits_in_paper,
         ancilla_bound=qubits_in_paper,
     )
 
 
-def _set_up(gate: Gate, samples: int, seed: int) -> tuple[Steps, StateCheck | PhaseCheck]:
+def _set_up(
+    gate: Gate, samples: int, seed: int
+) -> tuple[Steps, StateCheck | OverlapCheck | PhaseCheck]:
     circuit, theta = gate.definition, gate.params[0] if gate.params else math.pi
     if isinstance(theta, ParameterExpression):
         rng = np.random.default_rng(seed)
@@ -151,7 +164,11 @@ def _set_up(gate: Gate, samples: int, seed: int) -> tuple[Steps, StateCheck | Ph
     steps = Steps.of(circuit, gate.num_qubits - gate.num_ancillas)
     if isinstance(gate, WFBDDStatePreparation):
         forward = steps.inverse if undoes_state(gate) else steps
-        return steps, StateCheck(forward, state_table(gate.diagram), samples, seed)
+        given, fidelity = given_to(gate), goal_of(gate).fidelity
+        wanted = given if isinstance(given, MatrixProduct) else state_table(gate.diagram)
+        if fidelity < 1 or isinstance(wanted, MatrixProduct):
+            return steps, OverlapCheck(forward, wanted, fidelity, samples, seed)
+        return steps, StateCheck(forward, wanted, samples, seed)
     table = table_of(gate.diagram)
     if isinstance(gate, FBDDBitFlipOracle):
         # In the target's H basis, a bit flip is a sign on "target and f(x)".

@@ -17,3 +17,13 @@ class Outcome(NamedTuple):
     leak: float
     exhaustive: bool
     tolerance: float = TOLERANCE
+    error: float | None = None
+    """What must stay under the tolerance, if that is not the distance."""
+    margin: float = 0.0
+    """What sampling may add to the error of a right circuit."""
+
+    @property
+    def is_close(self) -> bool:
+        """Whether the output is as close to the ideal as it must be."""
+        error = self.distance if self.error is None else self.error
+        return bool(error < self.tolerance + self.margin)

@@ -33,20 +33,13 @@ class StateCheck:
         got, leak = aer.run_statevector(self._steps)
         wanted = semantics.dense_amplitudes(self._table)
         distance = math.hypot(np.linalg.norm(got - wanted), leak)
-        if self._has_ancillas:
-            rng = np.random.default_rng(self._seed)
-            start = np.exp(2j * np.pi * rng.random(len(got))) / math.sqrt(len(got))
-            leak = max(leak, aer.run_statevector(self._steps, start)[1])
+        leak = max(leak, leak_on_superposition(self._steps, self._seed))
         return Outcome(distance, abs(np.vdot(wanted, got)) ** 2, leak, True)
 
     def sparse(self) -> Outcome:
         """Simulate every nonzero amplitude."""
-        steps, table = self._steps, self._table
-        max_terms = max(256, min(1 << 17, 10**8 // (len(steps.gates) + 1)))
-        terms = sparse.run(steps, [0], max_terms)
-        clean = ~terms.bits[steps.num_data :].any(axis=0)
-        leak = float(np.linalg.norm(terms.values[~clean]))
-        got, reached = terms.values[clean], to_integers(terms.bits[:, clean])
+        got, bits, leak = nonzero_output(self._steps)
+        table, reached = self._table, to_integers(bits)
         wanted = np.array([semantics.amplitude(table, x) for x in reached], dtype=complex)
         # The amplitudes that are missing show in the norm, but only down to its rounding error.
         missing = max(0.0, 1 - math.fsum(np.abs(wanted) ** 2))
@@ -60,11 +53,8 @@ class StateCheck:
 
     def product(self) -> Outcome:
         """Get sampled amplitudes by running the circuit backwards from each sample."""
-        steps = self._steps.inverse
-        state, valid = product.run(steps, [probe.x for probe in self._probes])
-        logs = np.log(state[:, 0] + 1e-300).sum(axis=0) + np.log(steps.phase)
-        distance, fidelity = self._compare(logs.conj(), valid)
-        leak = _largest_ancilla(state, valid, steps.num_data)
+        logs, valid, leak = amplitudes_backwards(self._steps, self._probes)
+        distance, fidelity = self._compare(logs, valid)
         if max(distance, leak) < TOLERANCE:
             if not valid.all():
                 raise Inconclusive("the circuit entangles basis states")
@@ -82,10 +72,6 @@ class StateCheck:
             leak = max(leak, self._leak_on_other_inputs())
         return Outcome(distance, fidelity, leak, False, MPS_TOLERANCE)
 
-    @property
-    def _has_ancillas(self) -> bool:
-        return self._steps.num_qubits > self._steps.num_data
-
     @cached_property
     def _probes(self) -> list[Probe]:
         rng = random.Random(self._seed)
@@ -95,28 +81,63 @@ class StateCheck:
     def _compare(self, logs: np.ndarray, valid: np.ndarray) -> tuple[float, float]:
         """Estimate the distance and the fidelity from the logarithms of the probes' amplitudes."""
         probes = self._probes
-        differences = logs - [probe.log_scale for probe in probes]
-        ratios = np.exp(np.minimum(differences.real, 50) + 1j * differences.imag)
+        ratios = ratios_to(probes, logs)
         errors = np.abs(ratios - [p.in_support for p in probes]) * [p.weight for p in probes]
         typical = ratios[: self._num_random][valid[: self._num_random]]
         overlap = abs(typical.mean()) if len(typical) else 0.0
         return min(2.0, errors[valid].max(initial=0)), min(1.0, overlap**2)
 
     def _leak_on_other_inputs(self) -> float:
-        """A unitary keeps the ancillas clean on all inputs exactly when its inverse does."""
-        if not self._has_ancillas:
+        if self._steps.num_qubits == self._steps.num_data:
             return 0.0
-        steps, rng = self._steps.inverse, random.Random(self._seed)
-        inputs = [rng.getrandbits(steps.num_data) for _ in range(_LEAST_RANDOM)]
-        inputs += [probe.x for probe in self._probes]
-        state, valid = product.run(steps, inputs)
-        leak = _largest_ancilla(state, valid, steps.num_data)
-        for k in np.flatnonzero(~valid)[:4]:
-            if leak < TOLERANCE:
-                terms = sparse.run(steps, [inputs[k]], 1 << 17)
-                dirty = terms.bits[steps.num_data :].any(axis=0)
-                leak = max(leak, float(np.linalg.norm(terms.values[dirty])))
-        return leak
+        return leak_on_inputs(self._steps, [probe.x for probe in self._probes], self._seed)
+
+
+def nonzero_output(steps: Steps) -> tuple[np.ndarray, np.ndarray, float]:
+    """Return the amplitudes with clean ancillas, their bits in columns, and the rest's norm."""
+    max_terms = max(256, min(1 << 17, 10**8 // (len(steps.gates) + 1)))
+    terms = sparse.run(steps, [0], max_terms)
+    clean = ~terms.bits[steps.num_data :].any(axis=0)
+    return terms.values[clean], terms.bits[:, clean], float(np.linalg.norm(terms.values[~clean]))
+
+
+def amplitudes_backwards(steps: Steps, probes: list[Probe]) -> tuple[np.ndarray, np.ndarray, float]:
+    """Return the logarithm of each probe's amplitude, whether it is valid, and the worst leak."""
+    state, valid = product.run(steps.inverse, [probe.x for probe in probes])
+    logs = np.log(state[:, 0] + 1e-300).sum(axis=0) + np.log(steps.inverse.phase)
+    return logs.conj(), valid, _largest_ancilla(state, valid, steps.num_data)
+
+
+def ratios_to(probes: list[Probe], logs: np.ndarray) -> np.ndarray:
+    """Return amplitudes, given by their logarithms, divided by the probes' own."""
+    differences = logs - [probe.log_scale for probe in probes]
+    return np.exp(np.minimum(differences.real, 50) + 1j * differences.imag)
+
+
+def leak_on_superposition(steps: Steps, seed: int) -> float:
+    """Return the norm that a random superposition of all inputs leaves in the ancillas."""
+    if steps.num_qubits == steps.num_data:
+        return 0.0
+    size = 1 << steps.num_data
+    start = np.exp(2j * np.pi * np.random.default_rng(seed).random(size)) / math.sqrt(size)
+    return aer.run_statevector(steps, start)[1]
+
+
+def leak_on_inputs(steps: Steps, chosen: list[int], seed: int) -> float:
+    """Return the largest norm left in the ancillas, on the chosen inputs and some random ones."""
+    if steps.num_qubits == steps.num_data:
+        return 0.0
+    # A unitary keeps the ancillas clean on all inputs exactly when its inverse does.
+    steps, rng = steps.inverse, random.Random(seed)
+    inputs = [rng.getrandbits(steps.num_data) for _ in range(_LEAST_RANDOM)] + chosen
+    state, valid = product.run(steps, inputs)
+    leak = _largest_ancilla(state, valid, steps.num_data)
+    for k in np.flatnonzero(~valid)[:4]:
+        if leak < TOLERANCE:
+            terms = sparse.run(steps, [inputs[k]], 1 << 17)
+            dirty = terms.bits[steps.num_data :].any(axis=0)
+            leak = max(leak, float(np.linalg.norm(terms.values[dirty])))
+    return leak
 
 
 def _largest_ancilla(state: np.ndarray, valid: np.ndarray, num_data: int) -> float:

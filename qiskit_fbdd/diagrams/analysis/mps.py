@@ -36,6 +36,13 @@ class MatrixProduct:
         """The sum of the bonds."""
         self._key = tuple((x, tensor.shape, tensor.tobytes()) for x, tensor in self.sites)
 
+    def decode(self, index: int) -> dict[str, bool]:
+        """Return the value of each qubit, under the name that a diagram would give it."""
+        return {f"x{k}": bool(index >> k & 1) for k in range(self.num_vars)}
+
+    def __deepcopy__(self, memo: dict[int, object]) -> MatrixProduct:
+        return self
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, MatrixProduct) and self._key == other._key
 

@@ -1,0 +1,138 @@
+"""Checks by the overlap: of a state prepared to a fidelity, or given as a matrix product."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..diagrams.analysis import mps
+from ..diagrams.analysis.mps import MatrixProduct
+from ..diagrams.core import semantics
+from ..diagrams.core.bits import to_bits, to_integers
+from ..diagrams.table import NodeTable
+from . import aer, contraction
+from .outcome import MPS_TOLERANCE, TOLERANCE, Outcome
+from .probes import Probe, random_probes
+from .states import (
+    amplitudes_backwards,
+    leak_on_inputs,
+    leak_on_superposition,
+    nonzero_output,
+    ratios_to,
+)
+from .steps import Inconclusive, Steps
+
+_SAMPLED_BITS = 1_000_000
+"""Samples times qubits, which take about a second to draw."""
+
+_CLIP = 2.0
+"""The most by which one sample's ratio of amplitudes may count as differing from 1."""
+
+_CONFIDENCE = math.log(30_000)
+"""Each of the three one-sided tests fails a right circuit once in 30,000 seeds at most."""
+
+
+class OverlapCheck:
+    """Measures ``<wanted|output>``, which must be real and at least ``sqrt(fidelity)``."""
+
+    def __init__(
+        self,
+        steps: Steps,
+        wanted: NodeTable | MatrixProduct,
+        fidelity: float,
+        samples: int,
+        seed: int,
+    ) -> None:
+        self._steps, self._wanted, self._fidelity = steps, wanted, fidelity
+        self._samples, self._seed = samples, seed
+
+    def statevector(self) -> Outcome:
+        """Simulate ``|0...0>``, and one random superposition of all inputs."""
+        got, leak = aer.run_statevector(self._steps)
+        if isinstance(self._wanted, MatrixProduct):
+            wanted = contraction.dense(self._wanted.sites)
+        else:
+            wanted = semantics.dense_amplitudes(self._wanted)
+        distance = math.hypot(np.linalg.norm(got - wanted), leak)
+        leak = max(leak, leak_on_superposition(self._steps, self._seed))
+        return self._judged(complex(np.vdot(wanted, got)), leak, TOLERANCE, distance)
+
+    def sparse(self) -> Outcome:
+        """Simulate every nonzero amplitude."""
+        got, bits, leak = nonzero_output(self._steps)
+        if isinstance(self._wanted, MatrixProduct):
+            wanted = np.exp(aer.MatrixProductState.of(self._wanted.sites).log_amplitudes(bits))
+        else:
+            wanted = np.array([semantics.amplitude(self._wanted, x) for x in to_integers(bits)])
+        # A distance that comes from an overlap has only half of its digits.
+        tolerance = TOLERANCE if self._fidelity < 1 else MPS_TOLERANCE
+        return self._judged(complex(np.vdot(wanted, got)), self._with_others(leak), tolerance)
+
+    def product(self) -> Outcome:
+        """Get sampled amplitudes by running the circuit backwards from each sample."""
+        logs, valid, leak = amplitudes_backwards(self._steps, self._probes)
+        if not valid.all():
+            raise Inconclusive("the circuit entangles basis states")
+        return self._estimated(logs, leak, TOLERANCE)
+
+    def matrix_product_state(self) -> Outcome:
+        """Contract Aer's state with the wanted one if they can share an order, or else sample."""
+        steps, wanted = self._steps, self._wanted
+        if isinstance(wanted, MatrixProduct):
+            order: Sequence[int] | None = [site.qubit for site in wanted.sites]
+        else:
+            order = wanted.var_order
+        state = aer.run_mps(steps, np.zeros((0, 2)), order)
+        leak = state.leak(steps.num_data)
+        sites = order and contraction.in_order(state.clean_sites(steps.num_data), order)
+        if not sites:
+            bits = to_bits([probe.x for probe in self._probes], steps.num_qubits)
+            return self._estimated(state.log_amplitudes(bits), leak, MPS_TOLERANCE)
+        if isinstance(wanted, MatrixProduct):
+            overlap = mps.overlap(wanted.sites, sites)
+            distance = contraction.distance(wanted.sites, sites)
+        else:
+            overlap, distance = contraction.with_diagram(wanted, sites), None
+        return self._judged(overlap, self._with_others(leak), MPS_TOLERANCE, distance)
+
+    @cached_property
+    def _probes(self) -> list[Probe]:
+        if isinstance(self._wanted, MatrixProduct):
+            raise Inconclusive("a matrix product state is never sampled")
+        count = min(self._samples, max(256, _SAMPLED_BITS // self._wanted.num_vars))
+        return random_probes(self._wanted, count, random.Random(self._seed))
+
+    def _with_others(self, leak: float) -> float:
+        """Add what the ancillas do on other inputs, unless they have failed already."""
+        if leak > MPS_TOLERANCE:
+            return leak
+        return max(leak, leak_on_inputs(self._steps, [], self._seed))
+
+    def _estimated(self, logs: np.ndarray, leak: float, tolerance: float) -> Outcome:
+        """Over measurements of the wanted state, the mean ratio of amplitudes is the overlap."""
+        errors = ratios_to(self._probes, logs) - 1
+        errors *= _CLIP / np.maximum(np.abs(errors), _CLIP)
+        # The mean squared error of a right circuit is at most its squared distance. That bounds
+        # both the bias of clipping and, by Bernstein's inequality, the scatter of the mean.
+        variance, share = 2 - 2 * math.sqrt(self._fidelity), _CONFIDENCE / len(errors)
+        margin = variance / (4 * _CLIP) + math.sqrt(2 * variance * share) + 2 * _CLIP * share
+        overlap = complex(1 + errors.mean())
+        return self._judged(overlap, self._with_others(leak), tolerance, margin=margin)
+
+    def _judged(
+        self,
+        overlap: complex,
+        leak: float,
+        tolerance: float,
+        distance: float | None = None,
+        margin: float = 0.0,
+    ) -> Outcome:
+        if distance is None:
+            distance = math.sqrt(max(0.0, 2 - 2 * overlap.real))
+        shortfall = max(math.sqrt(self._fidelity) - overlap.real, abs(overlap.imag))
+        error = shortfall if self._fidelity < 1 else max(distance, shortfall)
+        return Outcome(distance, abs(overlap) ** 2, leak, not margin, tolerance, error, margin)
