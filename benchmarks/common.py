@@ -14,9 +14,9 @@ DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 
 def timed(job, *arguments):
-    start = time.perf_counter()
+    start = time.process_time()
     result = job(*arguments)
-    return result, time.perf_counter() - start
+    return result, time.process_time() - start
 
 
 def dense(name):

@@ -33,21 +33,22 @@ def qclib_merge(vector):
     return lambda: MergeInitialize(amplitudes).definition
 
 
+def mps_of(vector, max_bond=None):
+    """Return tensors in the form that mps-to-circuit takes, and the fidelity that they keep."""
+    rest, tensors = Statevector(vector).reverse_qargs().data.reshape(1, -1), []
+    while rest.shape[1] > 2:
+        left, values, right = np.linalg.svd(rest.reshape(2 * len(rest), -1), full_matrices=False)
+        rank = np.count_nonzero(values[:max_bond] > 1e-9)
+        tensors.append(left[:, :rank].reshape(len(rest), 2, rank).swapaxes(1, 2))
+        rest = values[:rank, np.newaxis] * right[:rank]
+    norm = np.linalg.norm(rest)
+    return [tensors[0][0], *tensors[1:], rest / norm], norm**2
+
+
 def mps_exact(vector):
     from mps_to_circuit import mps_to_circuit
 
-    def build():
-        rest, tensors = Statevector(vector).reverse_qargs().data.reshape(1, -1), []
-        while rest.shape[1] > 2:
-            left, values, right = np.linalg.svd(
-                rest.reshape(2 * len(rest), -1), full_matrices=False
-            )
-            rank = np.count_nonzero(values > 1e-9)
-            tensors.append(left[:, :rank].reshape(len(rest), 2, rank).swapaxes(1, 2))
-            rest = values[:rank, np.newaxis] * right[:rank]
-        return mps_to_circuit([tensors[0][0], *tensors[1:], rest])
-
-    return build
+    return lambda: mps_to_circuit(mps_of(vector)[0])
 
 
 def qiskit(vector):
@@ -73,8 +74,8 @@ def run_peer(peer, vector):
 class Worker:
     """A process for one peer, which is replaced when the peer runs out of time."""
 
-    def __init__(self):
-        self.pool = None
+    def __init__(self, seconds=TIME_LIMIT):
+        self.pool, self.seconds = None, seconds
 
     def run(self, job, peer, *arguments):
         if self.pool is None:
@@ -83,7 +84,7 @@ class Worker:
                 run_peer, ("qclib low-rank", dense("dense_8"))
             )  # Imports are not timed.
         try:
-            return self.pool.apply_async(job, (peer, *arguments)).get(TIME_LIMIT)
+            return self.pool.apply_async(job, (peer, *arguments)).get(self.seconds)
         except multiprocessing.TimeoutError:
             self.pool.terminate()
             self.pool = None
