@@ -62,6 +62,7 @@ class WFBDDStatePreparation(DiagramGate):
         **options: Unpack[Options],
     ) -> None:
         self._inverted = bool(inverse)
+        given: Any
         if isinstance(state, MatrixProduct):
             given, task, method = state, Task(Kind.STATE, state), method or "auto"
         else:

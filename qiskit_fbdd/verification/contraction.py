@@ -65,8 +65,6 @@ def with_diagram(table: NodeTable, sites: Sequence[Site]) -> complex:
     below = np.array([[0], [1]], dtype=complex)
     for level, (_, tensor) in zip(reversed(levels.nodes), reversed(sites), strict=True):
         low, high, w0, w1 = map(np.array, zip(*level))
-        below = sum(
-            weights.conj()[:, np.newaxis] * (below[children] @ matrix)
-            for weights, children, matrix in zip((w0, w1), (low, high), tensor)
-        )
+        zero, one = below @ tensor
+        below = w0.conj()[:, np.newaxis] * zero[low] + w1.conj()[:, np.newaxis] * one[high]
     return complex(below.item())

@@ -62,7 +62,8 @@ def _quimb_arrays(state: Any) -> list[np.ndarray]:
         or not all(hasattr(t, "inds") for t in tensors)
     ):
         raise ValueError("the quimb MPS must have open ends and one tensor for each site")
-    arrays, left = [], []
+    arrays = []
+    left: list[str] = []
     for k, tensor in enumerate(tensors):
         right = [i for after in tensors[k + 1 : k + 2] for i in tensor.inds if i in after.inds]
         legs = [*left, state.site_ind(k), *right]

@@ -164,6 +164,6 @@ def _optimised(sites: Sequence[Site], start: Sequence[Site]) -> Truncation:
 
 def _sweep_steps(sites: Sequence[Site], ranks: Sequence[int]) -> int:
     return sum(
-        50 + rank * site.tensor.shape[1] * (50 + rank + site.tensor.shape[2]) // 300
+        65 + rank * site.tensor.shape[1] * (50 + rank + site.tensor.shape[2]) // 300
         for site, rank in zip(sites, ranks)
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -21,17 +21,20 @@ from ..states.matrix_product import MAX_BOND
 _MAX_DENSE = 20
 """The most qubits for which orders are sought on a dense vector."""
 
+_STEPS_PER_NODE = 4
+"""This puts the vector of a large diagram first. Levelling counts the rest of its own steps."""
+
 
 def plans(search: Search) -> Iterator[Offer]:
     """Truncate a diagram's state in its own orders, and in those by entanglement."""
     orders, n = _Orders(search), search.task.num_qubits
-    for levels in search.levelled:
-        yield Offer(0, partial(orders.of_levels, levels))
-    if 3 < n <= _MAX_DENSE and not search.is_symmetric:
+    size = search.task.table.size
+    if 3 < n <= _MAX_DENSE and (size > n * n or not search.is_symmetric):
         # The first puts the bits of a smooth function in the order of their significance.
-        steps = n * (30 + (1 << n) // 50)
+        steps = n * (30 + (1 << n) // 20)
         yield Offer(steps, partial(orders.of_vector, entanglement.least_entangled_first))
-        yield Offer(n * steps // 2, partial(orders.of_vector, entanglement.chain_order))
+        yield Offer(n * steps // 4, partial(orders.of_vector, entanglement.chain_order))
+    yield Offer(_STEPS_PER_NODE * size, orders.of_diagram)
 
 
 def plans_for_sites(search: Search) -> Iterator[Result]:
@@ -49,17 +52,36 @@ class _Orders:
         self._seen: set[tuple[int, ...]] = set()
         self._least_cx = math.inf
 
-    def of_levels(self, levels: Levels) -> Iterator[Result]:
+    def of_diagram(self) -> Iterator[Offer]:
+        for levels in self._search.levelled:
+            yield Offer(0, partial(self._of_levels, levels))
+
+    def _of_levels(self, levels: Levels) -> Iterator[Result]:
         sites: list[Site] = []
         yield from map(Ask, mps.find_sites(levels, sites))
         yield from self.of_sites(sites)
 
     def of_vector(self, order_of: Callable[[np.ndarray], list[int]]) -> Iterator[Result]:
-        order = order_of(vector := self._search.vector)
+        order = order_of(self._vector)
         if tuple(order) not in self._seen:
-            half = 1 << len(order) // 2
-            yield Ask(len(order) * mps.svd_steps(half, len(vector) // half) // 2)
-            yield from self.of_sites(mps.of_vector(entanglement.permuted(vector, order), order))
+            sites = mps.of_vector(entanglement.permuted(self._vector, order), order)
+            for k, (_, tensor) in enumerate(sites):
+                self._search.spend(mps.svd_steps(1 << k, 2 * tensor.shape[1]))
+            yield from self.of_sites(sites)
+
+    @cached_property
+    def _vector(self) -> np.ndarray:
+        """All inputs walk down at once, which on a dense state is far quicker than node by node."""
+        table = self._search.task.table
+        inputs = np.arange(1 << table.num_vars)
+        var, children = np.maximum(table.var, 0), np.array([table.low, table.high])
+        weights = math.sqrt(2) * np.array([table.w0, table.w1], dtype=complex)
+        children[:, :2], weights[:, :2] = (0, 1), (0, 1)
+        nodes, vector = np.full(len(inputs), table.root), np.full(len(inputs), len(inputs) ** -0.5)
+        for _ in range(table.num_vars):
+            edges = inputs >> var[nodes] & 1, nodes
+            nodes, vector = children[edges], vector * weights[edges]
+        return vector
 
     def of_sites(self, sites: Sequence[Site]) -> Iterator[Result]:
         coupling = self._search.goal.coupling
