@@ -10,6 +10,7 @@ import math
 from collections.abc import Generator
 from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.blas import dtrsv
@@ -21,9 +22,6 @@ _PAULIS = dict(zip("IXYZ", np.array([[1, 0, 0, 1], [0, 1, 1, 0], [0, -1j, 1j, 0]
 _MEMORY = 30
 """The past steps that shape the next one."""
 
-_WINDOW = 8
-"""Progress is judged over this many iterations, since single ones vary widely."""
-
 _REFRESH = 25
 """The iterations after which the gates' curvatures are worked out again."""
 
@@ -32,6 +30,24 @@ _DAMPING = 0.3
 
 _MAX_TURN = 0.5
 """The largest angle of one step, in radians."""
+
+
+class Patience(NamedTuple):
+    """When to give a descent up."""
+
+    window: int
+    """Progress is judged over this many iterations, since single ones vary widely."""
+    least_gain: float = 0.0
+    """The share that an iteration must take off the loss."""
+    horizon: float = math.inf
+    """The iterations within which it must be on course to reach the wanted loss."""
+
+    def is_over(self, losses: list[float], wanted: float) -> bool:
+        """Whether the losses so far fall too slowly."""
+        if len(losses) <= self.window:
+            return False
+        gain = math.log(losses[-1 - self.window] / losses[-1]) / self.window
+        return gain < self.least_gain or gain * self.horizon < math.log(losses[-1] / wanted)
 
 
 def _generators(labels: list[str]) -> tuple[np.ndarray, np.ndarray]:
@@ -45,12 +61,11 @@ _COMPLEX = _generators(["XI", "YI", "ZI", "IX", "IY", "IZ"])
 
 
 def descend(
-    sweeper: Sweeper, gates: PairGates, wanted: float, least_gain: float, horizon: float = math.inf
+    sweeper: Sweeper, gates: PairGates, wanted: float, patience: Patience
 ) -> Generator[None, None, tuple[PairGates, float]]:
     """Return better gates and their loss, which is minus the log of the fidelity.
 
-    It pauses at every iteration. It ends at the ``wanted`` loss, when an iteration takes under the
-    share ``least_gain`` off the loss, or when ``horizon`` more would not reach the wanted one.
+    It pauses at every iteration, and ends at the ``wanted`` loss or when its patience runs out.
     """
     generators, is_local = _COMPLEX if gates.matrices.dtype.kind == "c" else _REAL
     flat, pairs, matrices = generators.reshape(-1, 16), gates.pairs, gates.matrices
@@ -60,10 +75,8 @@ def descend(
     losses, move, gradient = [loss], None, np.zeros(free.size)
     while loss > wanted:
         yield
-        if len(losses) > _WINDOW:
-            gain = math.log(losses[-1 - _WINDOW] / loss) / _WINDOW
-            if gain < least_gain or gain * horizon < math.log(loss / wanted):
-                break
+        if patience.is_over(losses, wanted):
+            break
         if len(losses) % _REFRESH == 1:
             inverses = _inverse_curvatures(sweeper, states, generators, free, loss)
         environments = sweeper.environments(sweeper.backward(pairs, matrices, residual), states)

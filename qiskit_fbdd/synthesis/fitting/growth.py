@@ -134,3 +134,34 @@ def _random_turns(
     return _nearest_unitary(
         np.eye(2) + size * (noise[0] + 1j * noise[1] if dtype.kind == "c" else noise[0])
     )
+
+
+def with_staircase(
+    sweeper: Sweeper, gates: PairGates, inwards: Sequence[Pair], rng: np.random.Generator
+) -> PairGates:
+    """Start the circuit with gates that make what it still misses, as far as bond 2 allows.
+
+    Undone, each is the least rotation that disentangles its leaf (Ran, arXiv:1908.07958).
+    """
+    at = gates.cx.count(0)
+    if gates.matrices.dtype.kind == "c":  # Such a rotation would take a third CX.
+        for pair in inwards:
+            gates = with_gates(gates, [(at, pair)], rng, 0.05)
+        return gates
+    _, start = sweeper.forward(gates.pairs[:at], gates.matrices[:at])
+    missed = sweeper.backward(gates.pairs, gates.matrices, sweeper.target)[at - 1]
+    source = gates.pairs[at - 1]
+    for pair in inwards:
+        missed, source = missed.take(sweeper.move(source, pair)).astype(float), pair
+        rows = start.take(sweeper.move(None, pair)).astype(float)
+        rank = 1 if pair == inwards[-1] else 2
+        had = rows @ rows.T
+        if rank == 2:
+            had = kron(np.trace(had.reshape(2, 2, 2, 2), 0, 1, 3), np.eye(2))
+        kept = np.linalg.eigh(missed @ missed.T)[1][:, -rank:]
+        wanted = kept @ kept.T
+        left, _, right = np.linalg.svd(wanted @ had + (np.eye(4) - wanted) @ (np.eye(4) - had))
+        left[:, -1] *= np.sign(np.linalg.det(left @ right))
+        gates, missed = gates.inserted(at, pair, left @ right, 2), (left @ right).T @ missed
+        sweeper.spend(4, 200)
+    return gates

@@ -45,3 +45,15 @@ def brick_layers(pairs: list[Pair]) -> list[list[Pair]]:
 def _entropy(density: np.ndarray) -> float:
     weights = np.linalg.eigvalsh(density).clip(1e-30)
     return float(-weights @ np.log(weights))
+
+
+def inwards(pairs: list[Pair]) -> list[Pair]:
+    """Return a spanning forest's edges as (leaf, parent), peeled from the outside in."""
+    graph: rx.PyGraph = rx.PyGraph()
+    graph.extend_from_edge_list(pairs)
+    tree, order = rx.minimum_spanning_tree(graph), []
+    while tree.num_edges():
+        for leaf in [qubit for qubit in tree.node_indices() if tree.degree(qubit) == 1]:
+            order += [(leaf, parent) for parent in tree.neighbors(leaf)]
+            tree.remove_node(leaf)
+    return order
