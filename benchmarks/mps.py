@@ -6,6 +6,8 @@ import numpy as np
 import quimb.tensor as qtn
 from mps_to_circuit import mps_to_circuit
 from qiskit import transpile
+from qiskit.transpiler import PassManager
+from qiskit.transpiler.passes import ConsolidateBlocks
 
 from qiskit_fbdd import WFBDDStatePreparation
 
@@ -25,11 +27,14 @@ def ground_state(hamiltonian):
 def overlap(circuit, state):
     """The fidelity by quimb's simulator, which neither side uses to state its own."""
     output = qtn.MPS_computational_state("0" * SITES, dtype=complex)
-    for matrix, qubits in referee.matrices(circuit, range(SITES)):
+    blocks = PassManager(ConsolidateBlocks(force_consolidate=True)).run(circuit)
+    for instruction in blocks.data:
+        matrix = instruction.operation.to_matrix()
+        qubits = [blocks.find_bit(qubit).index for qubit in instruction.qubits]
         if len(qubits) == 1:
             output.gate_(matrix, qubits[0], contract=True)
-        elif qubits:
-            output.gate_with_auto_swap_(matrix, qubits[::-1], cutoff=1e-20)
+        else:
+            output.gate_with_auto_swap_(matrix, qubits[::-1], cutoff=1e-15)
     return abs(state.H @ output) ** 2
 
 
@@ -55,7 +60,9 @@ def layered(state, fidelity, max_cx):
     """Its approximate method, with layers added until they reach the fidelity or ``max_cx``."""
     layers = 1
     while True:
-        circuit = mps_to_circuit(arrays(state), "approximate", shape="lpr", num_layers=layers)
+        circuit = mps_to_circuit(
+            arrays(state), method="approximate", shape="lpr", num_layers=layers
+        )
         circuit = transpile(circuit, basis_gates=["cx", "u"], optimization_level=1)
         if referee.cx_count(circuit) > max_cx or overlap(circuit, state) >= fidelity:
             return circuit
