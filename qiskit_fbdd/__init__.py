@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .diagrams.fbdd import FBDD
     from .diagrams.wfbdd import WFBDD
     from .formats.loading import load
+    from .formulas.formula import Formula
     from .gates.block_encodings import WFBDDLCUBlockEncoding, WFBDDProjectorBlockEncoding
     from .gates.diagram_gate import Resources
     from .gates.lookup import DiagramLookup
@@ -29,6 +30,7 @@ _HOMES = {
     "diagrams.core.limits": ["LimitError"],
     "diagrams.wfbdd": ["WFBDD"],
     "formats.loading": ["load"],
+    "formulas.formula": ["Formula"],
     "gates.diagram_gate": ["Resources"],
     "gates.block_encodings": ["WFBDDLCUBlockEncoding", "WFBDDProjectorBlockEncoding"],
     "gates.lookup": ["DiagramLookup"],
@@ -48,6 +50,7 @@ __all__ = [
     "FBDDPhaseOracle",
     "FBDDSynthesis",
     "FBDDVerification",
+    "Formula",
     "LimitError",
     "Resources",
     "VerificationReport",

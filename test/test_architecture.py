@@ -12,6 +12,7 @@ LAYERS = {
     "": [
         "progress",
         "diagrams",
+        "formulas",
         "formats",
         "library",
         "qiskit_internals",

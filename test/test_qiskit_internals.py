@@ -288,7 +288,8 @@ def test_no_other_module_uses_a_private_name():
     paths = [
         path
         for path in home.parent.rglob("*.py")
-        if path != home and path.relative_to(home.parent).parts[0] not in ("diagrams", "formats")
+        if path != home
+        and path.relative_to(home.parent).parts[0] not in ("diagrams", "formulas", "formats")
     ]
     uses = {(p.name, name) for p in paths for name in private_uses(p.read_text("utf-8"), names)}
     assert not uses

@@ -23,7 +23,35 @@ if TYPE_CHECKING:
 _GRAPH_BYTES = 500  # A node and two weighted edges, as Python objects and in vectors that double.
 
 
-class Diagram:
+class Variables:
+    """The numbered and named variables of a diagram or a formula."""
+
+    def __init__(self, num_vars: int, var_names: Sequence[str] | None) -> None:
+        self._num_vars = num_vars
+        self._var_names = None if var_names is None else tuple(var_names)
+        if (names := self._var_names) is not None and not (
+            all(isinstance(name, str) for name in names)
+            and len(set(names)) == len(names) == num_vars
+        ):
+            raise ValueError(f"the names must be {num_vars} different strings")
+
+    @property
+    def num_vars(self) -> int:
+        """The number of variables, used or not."""
+        return self._num_vars
+
+    @property
+    def var_names(self) -> tuple[str, ...]:
+        """The name of each variable: from the expression or file, or else ``x0``, ``x1``, ..."""
+        return self._var_names or tuple(f"x{var}" for var in range(self.num_vars))
+
+    def decode(self, x: int | str) -> dict[str, bool]:
+        """Return the value of each variable, by name, in an integer or a measured bitstring."""
+        index = as_index(x, self.num_vars)
+        return {name: bool(index >> var & 1) for var, name in enumerate(self.var_names)}
+
+
+class Diagram(Variables):
     """An immutable free binary decision diagram.
 
     Variable ``i`` is qubit ``i`` and bit ``i`` of an integer; in a bitstring, variable 0 is
@@ -34,18 +62,8 @@ class Diagram:
         if not isinstance(table, NodeTable):
             name = type(self).__name__
             raise TypeError(f"build a {name} with one of its class methods, as {name}.from_nodes")
+        super().__init__(table.num_vars, var_names)
         self._table = table
-        self._var_names = None if var_names is None else tuple(var_names)
-        if (names := self._var_names) is not None and not (
-            all(isinstance(name, str) for name in names)
-            and len(set(names)) == len(names) == table.num_vars
-        ):
-            raise ValueError(f"the names must be {table.num_vars} different strings")
-
-    @property
-    def num_vars(self) -> int:
-        """The number of variables, tested or not."""
-        return self._table.num_vars
 
     @property
     def num_nodes(self) -> int:
@@ -69,16 +87,6 @@ class Diagram:
     def is_ordered(self) -> bool:
         """Whether all paths test the variables in one common order (Definition 3)."""
         return self._table.var_order is not None
-
-    @property
-    def var_names(self) -> tuple[str, ...]:
-        """The name of each variable: from the expression or file, or else ``x0``, ``x1``, ..."""
-        return self._var_names or tuple(f"x{var}" for var in range(self.num_vars))
-
-    def decode(self, x: int | str) -> dict[str, bool]:
-        """Return the value of each variable, by name, in an integer or a measured bitstring."""
-        index = as_index(x, self.num_vars)
-        return {name: bool(index >> var & 1) for var, name in enumerate(self.var_names)}
 
     @stage("Saving")
     def save(self, path: PathLike) -> None:
@@ -144,3 +152,8 @@ class Diagram:
 def table_of(diagram: Diagram) -> NodeTable:
     """Return a diagram's rows, for the package's own algorithms."""
     return diagram._table
+
+
+def given_names(variables: Variables) -> tuple[str, ...] | None:
+    """Return the variables' names, unless they are only the default ones."""
+    return variables._var_names

@@ -13,7 +13,7 @@ import rustworkx as rx
 from ..progress import stage
 from .analysis import compression
 from .base import Diagram
-from .building import automata, expression, foreign, listings, operations
+from .building import automata, compilation, expression, foreign, listings, operations
 from .building.clauses import from_clauses
 from .core import boolean
 from .core.bits import as_index
@@ -62,9 +62,9 @@ class FBDD(Diagram):
         """Build the diagram of an expression, such as ``"(a | x[3]) & ~b"``.
 
         Args:
-            text: Names, ``name[index]``, the constants ``0``, ``1``, ``False`` and ``True``,
-                parentheses, and from the tightest: ``~``, ``&``, ``^``, ``|``, ``not``, ``and``,
-                ``or``. It is parsed, never executed.
+            text: Names, ``name[index]``, integers, ``False``, ``True``, parentheses, and from the
+                tightest: ``~``, ``*``, ``+`` and ``-``, ``&``, ``^``, ``|``, the comparisons,
+                ``not``, ``and``, ``or``. It is parsed, never executed.
             var_order: The name of each qubit, used or not. By default, the names in order of
                 first appearance, as in Qiskit's ``PhaseOracleGate``.
             max_nodes: The most nodes to hold at once.
@@ -73,7 +73,8 @@ class FBDD(Diagram):
             ValueError: The syntax is wrong, at the column that the message gives.
             LimitError: More than ``max_nodes`` nodes are needed.
         """
-        return cls(*expression.from_text(text, var_order, max_nodes))
+        network, names = expression.parse([text], var_order)
+        return cls(compilation.to_table(network, max_nodes), names)
 
     @classmethod
     @stage("Building the diagram")

@@ -50,7 +50,7 @@ class Resources:
 
 
 class DiagramGate(AncillaGate):
-    """A gate that follows one plan for one diagram."""
+    """A gate that follows one plan for one input."""
 
     _is_drop_in = False
     """Whether the default is no ancilla, with a search that waits until its result is needed."""
@@ -58,7 +58,7 @@ class DiagramGate(AncillaGate):
     def __init__(
         self,
         name: str,
-        diagram: Diagram,
+        given: Any,
         task: Task,
         method: str | None,
         options: Options,
@@ -66,15 +66,17 @@ class DiagramGate(AncillaGate):
         label: str | None,
     ) -> None:
         if not task.num_qubits:
-            raise ValueError("the diagram has no variables, so the gate would have no qubits")
-        self._diagram, self._task = diagram, task
+            raise ValueError("the input has no variables, so the gate would have no qubits")
+        self._given, self._task = given, task
         self._goal = Goal.of(options)
         if self._is_drop_in and options.get("max_ancillas") is None:
             self._goal = replace(self._goal, max_ancillas=0)
         planner.check_goal(self._goal, task)
         self._request = method, options
         if method is None:
-            method = "auto" if self._is_drop_in or asks_for_search(options) else "node"
+            method = (
+                "node" if isinstance(given, Diagram) and not self._searches(options) else "auto"
+            )
         self._methods = {task: planner.check_method(method)}
         self._plans: dict[Task, Plan] = {}
         # The method for a related task on the same qubits, such as another angle.
@@ -84,10 +86,13 @@ class DiagramGate(AncillaGate):
         num_ancillas = self._plans[task].num_ancillas if self._plans else 0
         super().__init__(name, task.num_qubits, num_ancillas, params, label)
 
+    def _searches(self, options: Options) -> bool:
+        return self._is_drop_in or asks_for_search(options)
+
     @property
     def diagram(self) -> Any:
         """The diagram that the gate was given, or built from its input."""
-        return self._diagram
+        return self._given
 
     @property
     def method(self) -> str:
@@ -100,12 +105,12 @@ class DiagramGate(AncillaGate):
         The key is an integer, or a bitstring over all the gate's qubits, its data qubits or its
         variables. Spaces between registers are ignored.
         """
-        n = self._diagram.num_vars
+        n = self._given.num_vars
         width = len(key.replace(" ", "")) if isinstance(key, str) else self.num_qubits
         if width not in (n, self._task.num_qubits):
             width = self.num_qubits
         index = as_index(key.replace(" ", "") if isinstance(key, str) else key, width)
-        return self._diagram.decode(index % (1 << n))
+        return self._given.decode(index % (1 << n))
 
     def resources(self) -> Resources:
         """Return the gate's exact cost, without building its circuit."""
@@ -154,7 +159,7 @@ class DiagramGate(AncillaGate):
         return self._program().to_controlled_circuit(num_controls, self.num_qubits, *self.params)
 
     def _identity(self) -> tuple[Any, ...]:
-        return self.num_qubits, self.params, self._diagram
+        return self.num_qubits, self.params, self._given
 
     def __eq__(self, other: Any) -> bool:
         if type(other) is not type(self) or self._identity() != other._identity():
@@ -168,9 +173,17 @@ class DiagramGate(AncillaGate):
         return f"<{type(self).__name__} by {self.resources()}>"
 
 
+def unplanned(kind: type[DiagramGate], *arguments: Any, **keywords: Any) -> DiagramGate:
+    """Return a gate with no ancilla and no plan yet, to pass to :func:`replanned`."""
+    gate = kind.__new__(kind)
+    gate._is_drop_in = True
+    kind.__init__(gate, *arguments, **keywords)
+    return gate
+
+
 def given_to(gate: DiagramGate) -> Any:
     """Return the gate's input as it holds it, which need not be a diagram."""
-    return gate._diagram
+    return gate._given
 
 
 def user_request(gate: DiagramGate) -> tuple[str | None, Options]:

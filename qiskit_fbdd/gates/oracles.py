@@ -6,20 +6,22 @@ import math
 import numbers
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any
 
 from qiskit.circuit import Operation, ParameterExpression, QuantumCircuit
 
 from ..diagrams.base import table_of
 from ..diagrams.building.foreign import is_dd, is_oxidd
-from ..diagrams.core.boolean import with_control
 from ..diagrams.core.limits import LimitError
+from ..diagrams.core.network import Network, NetworkBuilder, variable
 from ..diagrams.fbdd import FBDD
 from ..diagrams.table import make_table
+from ..formulas.formula import Formula, network_of, side_by_side
 from ..qiskit_internals import set_params
 from ..synthesis.cost import Cost
 from ..synthesis.goal import Options
-from ..synthesis.plan import Kind, Task
+from ..synthesis.plan import Kind, Source, Task
 from ..synthesis.program import FRAME, Angle, Program, count_cx
 from .diagram_gate import DiagramGate
 
@@ -28,17 +30,36 @@ if TYPE_CHECKING:
 
 
 class _Oracle(DiagramGate):
+    @cached_property
+    def diagram(self) -> Any:
+        """The function's diagram, or a tuple with one for each of several outputs.
+
+        For a formula it is built when it is first asked for, which can raise ``LimitError``.
+        """
+        if not isinstance(function := self._given, Formula):
+            return function
+        diagrams = tuple(map(function.to_fbdd, range(function.num_outputs)))
+        return diagrams if len(diagrams) > 1 else diagrams[0]
+
+    def _read(
+        self, function: Any, var_order: Sequence[str] | None, method: str | None, options: Options
+    ) -> tuple[FBDD | Formula, Source]:
+        """An expression stays a formula wherever there is a search."""
+        is_open = method == "auto" or (method is None and self._searches(options))
+        if isinstance(function, str) and (is_open or method == "network"):
+            function, var_order = Formula.from_expression(function, var_order), None
+        given = as_function(function, var_order)
+        return given, network_of(given) if isinstance(given, Formula) else table_of(given)
+
     def _controlled_definition(self, num_controls: int) -> QuantumCircuit:
         """The oracle of ``controls and f(x)`` is used where it beats controlling the core gates."""
         if self._again == "auto":
-            table, n = self._task.table, self._diagram.num_vars
-            for _ in range(num_controls):
-                table = with_control(table)
+            task, n = _under_controls(self._task, num_controls), self._given.num_vars
             core = sum(2 + 4 * count_cx([op]) for op in self._program().ops if op.role is not FRAME)
             core *= num_controls
             controlled = self._plan.cost.beside(Cost(core, core, core))
             with suppress(LimitError):
-                plan = self._plan_on_same_qubits(Task(self._task.kind, table))
+                plan = self._plan_on_same_qubits(task)
                 if self._goal.rank(plan.cost) < self._goal.rank(controlled):
                     wires = list(range(num_controls, num_controls + self.num_qubits))
                     wires[n:n] = range(num_controls)
@@ -54,13 +75,13 @@ class FBDDPhaseOracle(_Oracle):
     Qubit ``i`` is variable ``i``, and the ancillas come last.
 
     Args:
-        function: The function ``f``: a diagram, or an expression as in
+        function: The function ``f``: a diagram, a :class:`Formula`, or an expression as in
             :meth:`FBDD.from_expression`.
         var_order: The name of each qubit, for an expression.
         theta: The angle, which may be a ``Parameter``. A list in its place is ``var_order``, as
             in ``PhaseOracleGate``.
         method: The construction, by name, or ``"auto"`` for the cheapest. The default is
-            ``"node"``, or ``"auto"`` if an option asks for a search.
+            ``"node"``, or ``"auto"`` for a formula or if an option asks for a search.
         label: A label for drawings.
         **options: The goal, as in the manual's table of options: ``max_ancillas`` and the others.
 
@@ -71,7 +92,7 @@ class FBDDPhaseOracle(_Oracle):
 
     def __init__(
         self,
-        function: FBDD | str,
+        function: Any,
         theta: Angle | Sequence[str] = math.pi,
         *,
         var_order: Sequence[str] | None = None,
@@ -81,10 +102,14 @@ class FBDDPhaseOracle(_Oracle):
     ) -> None:
         if isinstance(theta, list | tuple) and var_order is None:
             var_order, theta = list(theta), math.pi
-        diagram = as_function(function, var_order)
+        given, self._source = self._read(function, var_order, method, options)
+        if (count := getattr(given, "num_outputs", 1)) > 1:
+            raise ValueError(
+                f"a phase oracle takes one output, not {count}: use the bit-flip oracle"
+            )
         theta = self.validate_parameter(theta)
-        task = Task(_kind_for(theta), table_of(diagram))
-        super().__init__("fbdd_phase_oracle", diagram, task, method, options, [theta], label)
+        task = Task(_kind_for(theta), self._source)
+        super().__init__("fbdd_phase_oracle", given, task, method, options, [theta], label)
 
     @property
     def params(self) -> list[Angle]:
@@ -95,12 +120,12 @@ class FBDDPhaseOracle(_Oracle):
     def params(self, parameters: list[Angle]) -> None:
         (theta,) = parameters
         theta = self.validate_parameter(theta)
-        table = table_of(self._diagram)
-        if self._task != Task(Kind.PHASE, table):
+        source = self._source
+        if self._task.kind is not Kind.PHASE:
             # Only a plan for any angle can stay. Another is made when it is first needed.
-            never = make_table(table.num_vars, (-1, -1), (0, 1), (0, 1), 0)
+            never = make_table(source.num_vars, (-1, -1), (0, 1), (0, 1), 0)
             is_idle = _is_multiple(theta, math.tau)
-            self._task = Task(Kind.SIGN, never) if is_idle else Task(_kind_for(theta), table)
+            self._task = Task(Kind.SIGN, never) if is_idle else Task(_kind_for(theta), source)
         set_params(self, [theta])
 
     def validate_parameter(self, parameter: Any) -> Angle:
@@ -131,14 +156,15 @@ class FBDDPhaseOracle(_Oracle):
 class FBDDBitFlipOracle(_Oracle):
     """Takes ``|x>|y>`` to ``|x>|y xor f(x)>``.
 
-    Qubit ``i`` is variable ``i``; the target ``y`` follows them, and the ancillas come last.
+    Qubit ``i`` is variable ``i``; a target for each output follows them, and the ancillas come
+    last. For several outputs, pass a :class:`Formula` or a list of functions.
 
     Args:
-        function: The function ``f``: a diagram, or an expression as in
+        function: The function ``f``: a diagram, a :class:`Formula`, or an expression as in
             :meth:`FBDD.from_expression`.
         var_order: The name of each qubit, for an expression.
         method: The construction, by name, or ``"auto"`` for the cheapest. The default is
-            ``"node"``, or ``"auto"`` if an option asks for a search.
+            ``"node"``, or ``"auto"`` for a formula or if an option asks for a search.
         label: A label for drawings.
         **options: The goal, as in the manual's table of options: ``max_ancillas`` and the others.
 
@@ -149,16 +175,16 @@ class FBDDBitFlipOracle(_Oracle):
 
     def __init__(
         self,
-        function: FBDD | str,
+        function: Any,
         var_order: Sequence[str] | None = None,
         *,
         method: str | None = None,
         label: str | None = None,
         **options: Unpack[Options],
     ) -> None:
-        diagram = as_function(function, var_order)
-        task = Task(Kind.FLIP, table_of(diagram))
-        super().__init__("fbdd_bit_flip_oracle", diagram, task, method, options, [], label)
+        given, source = self._read(function, var_order, method, options)
+        task = Task(Kind.FLIP, source)
+        super().__init__("fbdd_bit_flip_oracle", given, task, method, options, [], label)
 
     def inverse(self, annotated: bool = False) -> Operation:
         """Return the same oracle, which is its own inverse."""
@@ -170,9 +196,13 @@ class FBDDBitFlipOracle(_Oracle):
             return super().power(exponent, annotated=True)
         if exponent == int(exponent):
             return self._blank_copy() if exponent % 2 else super().power(0)
-        target = self._diagram.num_vars
+        if getattr(self._given, "num_outputs", 1) > 1:
+            raise ValueError(f"an oracle with several outputs has no power {exponent}")
+        target, joined = self._given.num_vars, self._task.with_control().source
         phase = FBDDPhaseOracle(
-            FBDD(with_control(table_of(self._diagram))),
+            Formula(joined)
+            if isinstance(joined, Network)
+            else FBDD(self._task.with_control().table),
             exponent * math.pi,
             method="auto" if self._again == "auto" else "node",
             max_ancillas=self.num_ancillas,
@@ -187,19 +217,34 @@ class FBDDBitFlipOracle(_Oracle):
         return circuit.to_gate()
 
 
-def as_function(function: Any, var_order: Sequence[str] | None = None) -> FBDD:
-    """Return the diagram of anything that the oracles take."""
+def as_function(function: Any, var_order: Sequence[str] | None = None) -> FBDD | Formula:
+    """Return the diagram or the formula of anything that the oracles take."""
     if isinstance(function, str):
         return FBDD.from_expression(function, var_order)
+    if isinstance(function, list | tuple) and all(isinstance(f, str) for f in function):
+        return Formula.from_expression(function, var_order)
     if var_order is not None:
         raise ValueError("var_order applies only to an expression")
     if is_oxidd(function):
         return FBDD.from_oxidd(function)
     if is_dd(function):
         return FBDD.from_dd(function)
-    if not isinstance(function, FBDD):
-        raise TypeError(f"an oracle takes an FBDD or an expression, not {type(function).__name__}")
+    if isinstance(function, list | tuple):
+        return side_by_side([as_function(one) for one in function])
+    if not isinstance(function, FBDD | Formula):
+        kind = type(function).__name__
+        raise TypeError(f"an oracle takes an FBDD or an expression, or a Formula, not {kind}")
     return function
+
+
+def _under_controls(task: Task, num_controls: int) -> Task:
+    """Return the task whose outputs hold only where some new last variables all do."""
+    if not isinstance(task.source, Network):
+        return reduce(lambda wider, _: wider.with_control(), range(num_controls), task)
+    builder = NetworkBuilder((n := task.source.num_vars) + num_controls)
+    controls = builder.all(map(variable, range(n, n + num_controls)))
+    outputs = [builder.all([controls, output]) for output in builder.insert(task.source)]
+    return Task(task.kind, builder.network(outputs))
 
 
 def _kind_for(theta: Angle) -> Kind:

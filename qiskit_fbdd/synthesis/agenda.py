@@ -49,6 +49,7 @@ class Construction(NamedTuple):
     """A way to do tasks of some kinds."""
 
     name: str
+    """Empty for one that only converts its input, so that its plans keep their own names."""
     kinds: Collection[Kind]
     plans: Callable[[Search], Iterable[Result]]
     suits: Callable[[Search], bool] | None = None
@@ -166,7 +167,7 @@ class Agenda:
         if job.search.task.kind in (Kind.SIGN, Kind.FLIP):
             program = program.with_angle(math.pi)
         self._ledger.spent += _STEPS_PER_GATE * len(program.ops)
-        plan = replace(plan, program=program, method=job.name)
+        plan = replace(plan, program=program, method=job.name or plan.method)
         if job.search.goal.coupling is not None and not plan.is_routed:
             self._take(job, _routed(plan, job.search))
         elif job.search.keep(plan) and job.parent is not None:
@@ -178,13 +179,15 @@ class Agenda:
         cost = offer.estimate
         if not self._ledger.whole_curve or cost is None or cost.cx <= SMALL_CX:
             return False
+        method = job.name
         while job.parent is not None:
             job, subtask = job.parent
+            method = job.name or method
             if subtask.overhead is None:
                 return False
             cost = cost.beside(subtask.overhead)
         if offer.steps < max(1, self._root.goal.effort) * _MOST_STEPS:
-            self.estimates.append(Point(job.name, cost, None))
+            self.estimates.append(Point(method, cost, None))
         return True
 
 

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from .program import CX_PAIRS, SCALED, Op
+from .program import AND, CX_PAIRS, SCALED, UNAND, Op
 
-_FIXED_T = {"rccx": 4, "ccx": 7, "ch": 2}
+_FIXED_T = {"rccx": 4, AND: 4, UNAND: 4, "ccx": 7, "ch": 2}
 _ON_GRID = 1e-12
 """An angle this close to a multiple of pi/4 is that multiple, as Qiskit's synthesis has it."""
 

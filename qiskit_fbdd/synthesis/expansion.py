@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from .program import FRAME, Op, Program
+from .program import AND, FRAME, UNAND, Op, Program
 
 _T = math.pi / 4
 
@@ -51,7 +51,7 @@ def _expanded(op: Op) -> list[Op]:
         ]
     first = op.qubits[0]
     t, back = turn("p", target, _T), turn("p", target, -_T)
-    if op.name == "rccx":
+    if op.name in ("rccx", AND, UNAND):
         return [h, t, flip, back, Op("cx", (first, target), (), op.role), t, flip, back, h]
     assert op.name == "ccx"
     other, joint = Op("cx", (first, target), (), FRAME), Op("cx", (first, control), (), FRAME)

@@ -8,18 +8,20 @@ from enum import Enum
 from functools import cached_property
 from typing import Any, Protocol, TypeAlias
 
+from ..diagrams.core.boolean import with_control
+from ..diagrams.core.network import Network
 from ..diagrams.table import NodeTable
 from .cost import Cost
 from .program import Op, Program
 
 
 class Kind(Enum):
-    """What a circuit must do with a diagram."""
+    """What a circuit must do with its input."""
 
     STATE = "take |0> to the state of a locally normalised diagram"
     PHASE = "multiply |x> by exp(i theta f(x)), for any theta"
     SIGN = "multiply |x> by (-1)^f(x)"
-    FLIP = "add f(x) to one more qubit, which follows the variables"
+    FLIP = "add each output to one more qubit; those follow the variables"
 
 
 class Source(Protocol):
@@ -48,9 +50,22 @@ class Task:
         return self.source
 
     @property
+    def network(self) -> Network:
+        """The network, for a construction that reads networks."""
+        assert isinstance(self.source, Network)
+        return self.source
+
+    @property
     def num_qubits(self) -> int:
         """The number of qubits before the ancillas."""
-        return self.source.num_vars + (self.kind is Kind.FLIP)
+        targets = len(self.source.outputs) if isinstance(self.source, Network) else 1
+        return self.source.num_vars + targets * (self.kind is Kind.FLIP)
+
+    def with_control(self) -> Task:
+        """Return the task for ``y and f(x)``, with a new variable ``y`` for each output."""
+        source = self.source
+        joined = source.with_targets() if isinstance(source, Network) else with_control(self.table)
+        return Task(self.kind, joined)
 
 
 class Unsolved(Exception):
@@ -120,8 +135,8 @@ class Subtask:
     """Whether its plans are used as they are, so that they should suit the coupling map."""
 
     @classmethod
-    def approximating(cls, task: Task, fidelity: float, without: Collection[str] = ()) -> Subtask:
-        """Prepare another state, whose overlap with the wanted one is ``sqrt(fidelity)``."""
+    def instead(cls, task: Task, fidelity: float = 1.0, without: Collection[str] = ()) -> Subtask:
+        """Do another task on the same qubits: the same one in another form, or a state near it."""
         return cls(task, lambda plan: [replace(plan, fidelity=fidelity)], without, Cost(), True)
 
     @classmethod

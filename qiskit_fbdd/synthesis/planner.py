@@ -6,9 +6,10 @@ import math
 from dataclasses import replace
 
 from ..diagrams.analysis.mps import MatrixProduct
-from ..diagrams.core.boolean import with_control
-from ..diagrams.core.limits import LimitError
-from ..diagrams.table import make_table
+from ..diagrams.building import compilation
+from ..diagrams.core.limits import DEFAULT_MAX_NODES, LimitError
+from ..diagrams.core.network import Network
+from ..diagrams.table import NodeTable, make_table
 from ..progress import stage
 from . import routing
 from .agenda import Agenda, Construction, Point
@@ -19,7 +20,7 @@ from .oracles import commutator, cubes
 from .oracles import node as node_oracle
 from .plan import Kind, Plan, Task, Unsolved
 from .program import FRAME, Op, Program, paused_collector
-from .reductions import factors, gadgets, mirrors, parities, phases, symmetric
+from .reductions import factors, gadgets, mirrors, parities, phases, symmetric, whole_diagram
 from .search import MAX_CX, Search
 from .states import fitted, multiplexer, stabilizer, staircase, trees
 from .states import node as node_state
@@ -43,6 +44,7 @@ def _is_irregular(search: Search) -> bool:
 CONSTRUCTIONS = [
     Construction("stabilizer", _STATES, stabilizer.plans),
     Construction("phases", _STATES, phases.plans),
+    Construction("", _ORACLES, whole_diagram.plans, reads=Network),
     Construction("node", _STATES, node_state.plans, _has_room_for_tokens),
     Construction("node", _ORACLES, node_oracle.plans),
     Construction("trees", _STATES, trees.plans),
@@ -77,7 +79,7 @@ _LOSSES = (1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3)
 """The infidelities that the curve of cost against fidelity is planned for."""
 
 _ALL = ONLY_BY_NAME + CONSTRUCTIONS + APPROXIMATIONS
-METHODS = ("auto", *dict.fromkeys(c.name for c in _ALL))
+METHODS = ("auto", *dict.fromkeys(c.name for c in _ALL if c.name))
 
 
 def check_method(method: str) -> str:
@@ -151,15 +153,16 @@ def fidelity_curve(task: Task, goal: Goal) -> list[Plan]:
 
 def _run(task: Task, method: str, goal: Goal, whole_curve: bool) -> tuple[list[Plan], list[Point]]:
     named = [c._replace(suits=None) for c in _ALL if c.name == method]
-    if task.kind is Kind.FLIP and not any(Kind.FLIP in c.kinds for c in named):
+    is_direct = isinstance(task.source, NodeTable) and any(Kind.FLIP in c.kinds for c in named)
+    if task.kind is Kind.FLIP and not is_direct:
         # A bit flip is a sign on "target and f(x)" between two H gates.
-        h = Op("h", (task.table.num_vars,), (), FRAME)
-        signs, estimates = _run(
-            Task(Kind.SIGN, with_control(task.table)), method, goal, whole_curve
-        )
-        programs = [Program([h, *plan.program.ops, h], plan.program.phase) for plan in signs]
+        h = [Op("h", (y,), (), FRAME) for y in range(task.source.num_vars, task.num_qubits)]
+        sign = replace(task.with_control(), kind=Kind.SIGN)
+        signs, estimates = _run(sign, method, goal, whole_curve)
+        programs = [Program([*h, *plan.program.ops, *h], plan.program.phase) for plan in signs]
         return [replace(plan, program=p) for plan, p in zip(signs, programs)], estimates
     with stage("Planning"), paused_collector():
+        task = _readable(task, named)
         goal = _within_map(goal, task)
         agenda = Agenda(
             task, replace(goal, fidelity=1), named or CONSTRUCTIONS, CONSTRUCTIONS, whole_curve
@@ -169,6 +172,16 @@ def _run(task: Task, method: str, goal: Goal, whole_curve: bool) -> tuple[list[P
         if goal.fidelity < 1 and (is_inexact or not named):
             plans = _approximated(task, goal, named or APPROXIMATIONS, plans)
         return plans, agenda.estimates
+
+
+def _readable(task: Task, named: list[Construction]) -> Task:
+    """Return the task in the form that a construction which the user named reads."""
+    readers = [c.reads for c in named if task.kind in c.kinds]
+    if not readers or isinstance(task.source, tuple(readers)):
+        return task
+    if isinstance(task.source, Network):
+        return Task(task.kind, compilation.to_table(task.source, DEFAULT_MAX_NODES))
+    return Task(task.kind, Network.of_tables([task.table])) if Network in readers else task
 
 
 def _approximated(

@@ -47,10 +47,19 @@ Angle: TypeAlias = float | ParameterExpression
 CX_PAIRS = {
     **dict.fromkeys(["cx", "cz", "ch"], ((0, 1),)),
     **dict.fromkeys(["cp", "cu"], ((0, 1), (0, 1))),
-    "rccx": ((1, 2), (0, 2), (1, 2)),
+    **dict.fromkeys(["rccx", "and", "unand"], ((1, 2), (0, 2), (1, 2))),
     "ccx": ((1, 2), (0, 2), (1, 2), (0, 2), (0, 1), (0, 1)),
 }
 """The gates on several qubits that a program may hold, with the CX that Qiskit expands each to."""
+
+AND, UNAND = "and", "unand"
+"""Both are ``rccx``, with a promise that lets a measurement stand in for the second.
+
+The target of ``AND`` is ``|0>``. That of ``UNAND`` is as an ``AND`` of its controls left it.
+"""
+
+_STANDARD = {AND: "rccx", UNAND: "rccx"}
+_UNDONE_BY = {AND: UNAND, UNAND: AND}
 
 CX_COST = {name: len(pairs) for name, pairs in CX_PAIRS.items()}
 
@@ -141,7 +150,11 @@ class Program:
                 _extend(circuit, targets, [op])
             else:
                 name, qubits, params, _ = _bound(op, theta) if op.role is SCALED else op
-                gate = standard[name].base_class(*params).control(num_controls, annotated=False)
+                gate = (
+                    standard[_STANDARD.get(name, name)]
+                    .base_class(*params)
+                    .control(num_controls, annotated=False)
+                )
                 _append_exportably(circuit, gate, controls + [targets[q] for q in qubits])
         if (phase := self._global_phase(theta)) is not None:
             gate = PhaseGate(phase)
@@ -189,7 +202,7 @@ def count_cx(ops: Iterable[Op]) -> int:
 
 
 def inverted(ops: Sequence[Op]) -> list[Op]:
-    """Return the inverse of a list of gates. Those without parameters are their own inverses."""
+    """Return the inverse of a list of gates. Those without parameters undo themselves."""
     result = []
     for op in reversed(ops):
         name, qubits, params, role = op
@@ -197,6 +210,8 @@ def inverted(ops: Sequence[Op]) -> list[Op]:
             if len(params) > 1:
                 params = (params[0], params[2], params[1], *params[3:])
             op = Op(name, qubits, tuple([-angle for angle in params]), role)
+        elif name in _UNDONE_BY:
+            op = Op(_UNDONE_BY[name], qubits, params, role)
         result.append(op)
     return result
 
@@ -213,7 +228,7 @@ def _bound(op: Op, theta: Angle) -> Op:
 
 
 def _extend(circuit: QuantumCircuit, wires: Sequence[Any], ops: Iterable[Op]) -> None:
-    append_standard_gates(circuit, wires, ((op.name, op.qubits, op.params) for op in ops))
+    append_standard_gates(circuit, wires, ((_STANDARD.get(n, n), q, p) for n, q, p, _ in ops))
 
 
 def _append_exportably(circuit: QuantumCircuit, gate: Gate, qubits: Sequence[Any]) -> None:

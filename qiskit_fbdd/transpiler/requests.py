@@ -27,7 +27,8 @@ from qiskit.circuit.library import (
 )
 from qiskit.exceptions import QiskitError
 
-from ..gates.diagram_gate import DiagramGate, given_to, user_request
+from ..formulas.formula import Formula
+from ..gates.diagram_gate import DiagramGate, given_to, unplanned, user_request
 from ..gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 from ..gates.state_preparation import WFBDDStatePreparation, undoes_state
 from ..qiskit_internals import is_inverted, oracle_formula, stored_definition
@@ -125,10 +126,10 @@ class Request:
         if self.is_ours:
             return self.base.inverse() if self.is_state and undoes_state(self.base) else self.base
         if self.formula is None:
-            return WFBDDStatePreparation(self._amplitudes(), normalize=True)
+            return unplanned(WFBDDStatePreparation, self._amplitudes(), normalize=True)
         expression, var_order = self.formula
         kind = FBDDBitFlipOracle if isinstance(self.base, BitFlipOracleGate) else FBDDPhaseOracle
-        return kind(expression, var_order=var_order)
+        return unplanned(kind, Formula.from_expression(expression, var_order))
 
     def original_state(self) -> Gate:
         """Return the preparation that the circuit has now, without inverse, controls or resets."""

@@ -79,7 +79,7 @@ def test_a_bad_qubit_order_does_not_blow_up_the_diagram():
         ("a)", "column 2: .*closes nothing"),
         ("a &", "column 4: .*the end"),
         ("", "column 1"),
-        ("a + b", "column 3: unexpected '\\+'"),
+        ("a / b", "column 3: unexpected '/'"),
         ("a & not b", "column 5: 'not' cannot follow"),
         ("a |\n 2", "line 2, column 2"),
         ("__import__('os')", "column 11"),

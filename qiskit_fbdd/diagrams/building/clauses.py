@@ -6,6 +6,7 @@ import operator
 from collections.abc import Collection, Iterable, Sequence
 
 from ..core.bits import as_num_vars
+from ..core.network import Network, NetworkBuilder, variable
 from ..table import NodeTable
 from .engine import Engine, Function, build
 
@@ -17,12 +18,8 @@ def from_clauses(
     hidden: Collection[int] = (),
 ) -> NodeTable:
     """Return the diagram of a CNF, with the ``hidden`` variables quantified existentially."""
-    checked = [_literals(clause, number) for number, clause in enumerate(clauses, 1)]
+    checked, num_vars = _checked(clauses, num_vars)
     used = sorted({abs(literal) - 1 for clause in checked for literal in clause})
-    needed = used[-1] + 1 if used else 0
-    num_vars = as_num_vars(needed if num_vars is None else num_vars)
-    if needed > num_vars:
-        raise ValueError(f"literal {needed} exceeds the {num_vars} variables of the formula")
 
     def conjoin(engine: Engine) -> Function:
         # A clause is false on one cube, unless it holds a literal and its negation.
@@ -46,6 +43,23 @@ def from_cubes(
     used = sorted({var for cube in cubes for var, _ in cube})
     join = operator.xor if exclusive else operator.or_
     return build(num_vars, used, max_nodes, lambda e: e.combine(join, map(e.cube, cubes)))
+
+
+def network_of(clauses: Iterable[Iterable[int]], num_vars: int | None) -> Network:
+    """Return the network of a CNF."""
+    checked, num_vars = _checked(clauses, num_vars)
+    builder = NetworkBuilder(num_vars)
+    parts = [builder.any(variable(abs(k) - 1) ^ (k < 0) for k in clause) for clause in checked]
+    return builder.network([builder.all(parts)])
+
+
+def _checked(clauses: Iterable[Iterable[int]], num_vars: int | None) -> tuple[list[set[int]], int]:
+    checked = [_literals(clause, number) for number, clause in enumerate(clauses, 1)]
+    needed = max((abs(literal) for clause in checked for literal in clause), default=0)
+    num_vars = as_num_vars(needed if num_vars is None else num_vars)
+    if needed > num_vars:
+        raise ValueError(f"literal {needed} exceeds the {num_vars} variables of the formula")
+    return checked, num_vars
 
 
 def _literals(clause: Iterable[int], number: int) -> set[int]:

@@ -28,7 +28,7 @@ def plans(search: Search) -> Iterator[Ask | Subtask]:
             yield found
         elif found.table not in seen:
             seen.add(found.table)
-            yield Subtask.approximating(Task(Kind.STATE, found.table), found.fidelity)
+            yield Subtask.instead(Task(Kind.STATE, found.table), found.fidelity)
 
 
 def _smaller_states(search: Search) -> Iterator[Ask | Approximation]:

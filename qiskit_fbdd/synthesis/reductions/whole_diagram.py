@@ -1,0 +1,29 @@
+"""A network as one diagram, for the constructions that read diagrams, if one can be had."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from ...diagrams.building import compilation
+from ...diagrams.core.limits import DEFAULT_MAX_NODES, LimitError
+from ..plan import Ask, Subtask, Task
+from ..search import Search
+
+_FIRST_NODES = 4000
+_GROWTH = 8
+"""Each attempt has this much more room, so that the ones that failed cost little beside it."""
+
+
+def plans(search: Search) -> Iterator[Ask | Subtask]:
+    """Hand on the diagram, trying with more and more nodes."""
+    network = search.task.network
+    max_nodes = _FIRST_NODES + 4 * network.size
+    while max_nodes < _GROWTH * DEFAULT_MAX_NODES:
+        # The engine makes a node in well under a step, but makes most of them several times.
+        yield Ask(20 * network.size + 2 * max_nodes)
+        with suppress(LimitError):
+            table = compilation.to_table(network, min(max_nodes, DEFAULT_MAX_NODES))
+            yield Subtask.instead(Task(search.task.kind, table))
+            return
+        max_nodes *= _GROWTH
