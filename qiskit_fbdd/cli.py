@@ -95,7 +95,7 @@ def _parser() -> argparse.ArgumentParser:
     for add in (prepare, oracle):
         add("--method", help="a construction, or auto for the cheapest (default: node)")
         add("--max-ancillas", type=int, metavar="K", help="the cheapest circuit within K ancillas")
-        add("--objective", help="what to minimise: cx (default) or depth")
+        add("--objective", help="what to minimise: cx (default), depth or t")
         add("--coupling-map", type=_edges, metavar="EDGES", help="as 0-1,1-2 or [[0,1],[1,2]]")
         add("--effort", type=float, metavar="E", help="scale the search's work (default: 1)")
         add(

@@ -35,7 +35,7 @@ LAYERS = {
     "synthesis": [
         "program coupling",
         "cost expansion consolidation",
-        "goal plan",
+        "goal plan clifford_t measurement",
         "search routing",
         "agenda",
         "blocks",

@@ -6,6 +6,7 @@ from typing import Any
 
 from qiskit.circuit import (
     AncillaRegister,
+    ClassicalRegister,
     ControlledGate,
     Operation,
     QuantumCircuit,
@@ -26,17 +27,36 @@ class _WithAncillas(ExportableGate):
         """The number of ancillas, which are the last qubits."""
         raise NotImplementedError
 
-    def to_circuit(self) -> QuantumCircuit:
+    def to_circuit(self, *, measured: bool = False) -> QuantumCircuit:
         """Return a circuit that holds this gate, with the ancillas in an ``AncillaRegister``.
 
         Pass this to ``grover_operator``, which then reflects about the data qubits alone.
+
+        Args:
+            measured: Whether to undo ANDs by measurement, which saves their T gates. The circuit
+                then has one classical bit, and acts as the gate does on every outcome, up to a
+                global phase. Join it to others with ``compose``.
         """
         data = QuantumRegister(self.num_qubits - self.num_ancillas, "q")
         circuit = QuantumCircuit(data, name=self.name)
         if self.num_ancillas:
             circuit.add_register(AncillaRegister(self.num_ancillas, "ancilla"))
-        circuit.append(self, circuit.qubits)
+        if measured:
+            circuit.add_register(ClassicalRegister(1, "outcome"))
+            self._write_measured(circuit, circuit.qubits)
+        else:
+            circuit.append(self, circuit.qubits)
         return circuit
+
+    def _write_measured(self, circuit: QuantumCircuit, qubits: list[Any]) -> None:
+        """By default only the parts that are gates of ours have a measured form."""
+        wire = dict(zip(self.definition.qubits, qubits))
+        for instruction in self.definition.data:
+            operation, wires = instruction.operation, [wire[q] for q in instruction.qubits]
+            if isinstance(operation, _WithAncillas):
+                operation._write_measured(circuit, wires)
+            else:
+                circuit.append(operation, wires, copy=False)
 
 
 class AncillaGate(_WithAncillas):

@@ -10,10 +10,12 @@ from qiskit import QuantumCircuit
 from ..diagrams.base import Diagram
 from ..diagrams.core.bits import as_index
 from ..synthesis import planner
+from ..synthesis.clifford_t import with_named_gates
 from ..synthesis.cost import Cost
 from ..synthesis.goal import Goal, Options, asks_for_search
+from ..synthesis.measurement import append_measured
 from ..synthesis.plan import Plan, Task
-from ..synthesis.program import Angle, Program
+from ..synthesis.program import SCALED, UNAND, UNSPIN, Angle, Op, Program
 from .base import AncillaGate
 
 
@@ -112,9 +114,15 @@ class DiagramGate(AncillaGate):
         index = as_index(key.replace(" ", "") if isinstance(key, str) else key, width)
         return self._given.decode(index % (1 << n))
 
-    def resources(self) -> Resources:
-        """Return the gate's exact cost, without building its circuit."""
-        return self._resources(self._plan, self.num_ancillas)
+    def resources(self, *, measured: bool = False) -> Resources:
+        """Return the gate's exact cost, without building its circuit.
+
+        Args:
+            measured: Whether to count ``to_circuit(measured=True)``, with every conditional CZ.
+        """
+        return self._resources(
+            replace(self._plan, program=self._program()), self.num_ancillas, measured
+        )
 
     def tradeoff(self) -> list[Resources]:
         """Return the cost at each number of ancillas where it falls, whatever the budget."""
@@ -125,11 +133,12 @@ class DiagramGate(AncillaGate):
             for method, cost, plan in planner.tradeoff(self._task, "auto", self._goal)
         ]
 
-    def _resources(self, plan: Plan, num_ancillas: int) -> Resources:
-        program = plan.program
-        if self.params and not self.is_parameterized():
-            program = program.with_angle(self.params[0])
-        report = self._report(plan.method, Cost.of(program.ops, num_ancillas))
+    def _resources(self, plan: Plan, num_ancillas: int, measured: bool = False) -> Resources:
+        ops = self._bound(plan.program).ops
+        if measured:
+            ops = [Op("cz", op.qubits[:2]) if op.name == UNAND else op for op in ops]
+            ops = [op for op in ops if op.name != UNSPIN]
+        report = self._report(plan.method, Cost.of(ops, num_ancillas))
         return replace(report, fidelity=plan.fidelity)
 
     def _report(self, method: str, cost: Cost, is_estimate: bool = False) -> Resources:
@@ -152,8 +161,22 @@ class DiagramGate(AncillaGate):
     def _program(self) -> Program:
         return self._plan.program
 
+    def _bound(self, program: Program) -> Program:
+        """Return a program with the gate's angle filled in, if that is a number."""
+        if not self.params or self.is_parameterized():
+            return program
+        bound = program.with_angle(self.params[0])
+        return with_named_gates(bound) if bound.is_clifford_t else bound
+
     def _define(self) -> None:
-        self.definition = self._program().to_circuit(self.num_qubits, *self.params)
+        self.definition = self._bound(self._program()).to_circuit(self.num_qubits, *self.params)
+
+    def _write_measured(self, circuit: QuantumCircuit, qubits: list[Any]) -> None:
+        ops = [
+            op.at(*self.params) if op.role is SCALED else op
+            for op in self._bound(self._program()).ops
+        ]
+        append_measured(circuit, qubits, circuit.clbits[0], ops)
 
     def _controlled_definition(self, num_controls: int) -> QuantumCircuit:
         return self._program().to_controlled_circuit(num_controls, self.num_qubits, *self.params)

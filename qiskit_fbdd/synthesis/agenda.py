@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from ..diagrams.table import NodeTable
 from . import routing
+from .clifford_t import with_named_gates
 from .cost import Cost
 from .goal import Goal
 from .plan import Ask, Kind, Offer, Plan, Result, Subtask, Task, Unsolved
@@ -166,6 +167,8 @@ class Agenda:
         program = plan.program
         if job.search.task.kind in (Kind.SIGN, Kind.FLIP):
             program = program.with_angle(math.pi)
+        if job.search.goal.objective == "t":
+            program = with_named_gates(program)
         self._ledger.spent += _STEPS_PER_GATE * len(program.ops)
         plan = replace(plan, program=program, method=job.name or plan.method)
         if job.search.goal.coupling is not None and not plan.is_routed:

@@ -76,7 +76,7 @@ def one_qubit_matrix(op: Op) -> np.ndarray:
     if op.name == "ry":  # The commonest, and ten times as fast this way.
         cos, sin = math.cos(op.params[0] / 2), math.sin(op.params[0] / 2)
         return np.array([[cos, -sin], [sin, cos]])
-    return np.asarray(_standard_gates()[op.name].base_class(*op.params))
+    return np.asarray(_standard_gates()[op.standard_name].base_class(*op.params))
 
 
 _standard_gates = cache(get_standard_gate_name_mapping)

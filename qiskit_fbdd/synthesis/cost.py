@@ -8,9 +8,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from .program import AND, CX_PAIRS, SCALED, UNAND, Op
+from .program import AND, CX_PAIRS, SCALED, UNAND, UNSPIN, Op
 
-_FIXED_T = {"rccx": 4, AND: 4, UNAND: 4, "ccx": 7, "ch": 2}
+T_PER_ROTATION = 126
+"""What Qiskit spends on a rotation that is no multiple of pi/4."""
+
+_FIXED_T = {"rccx": 4, AND: 4, UNAND: 4, "ccx": 7, "ch": 2, "t": 1, "tdg": 1}
 _ON_GRID = 1e-12
 """An angle this close to a multiple of pi/4 is that multiple, as Qiskit's synthesis has it."""
 
@@ -28,12 +31,20 @@ class Cost:
     ancillas: int = 0
     crowding: int = 0
     """The most partners that one qubit has beyond two, which is all that a line gives it."""
+    measured_away: int = 0
+    """The part of :attr:`all_t` that the measured form does without."""
+
+    @property
+    def all_t(self) -> int:
+        """The T gates, with those that the rotations take."""
+        return self.t + T_PER_ROTATION * self.rotations
 
     @classmethod
     def of(cls, ops: Sequence[Op], ancillas: int = 0) -> Cost:
         """Count a list of gates. An angle that is still open counts as a rotation."""
-        t = rotations = 0
+        t = rotations = measured_away = 0
         for (name, params, role), times in Counter([(n, p, r) for n, _, p, r in ops]).items():
+            before = t + T_PER_ROTATION * rotations
             t += times * _FIXED_T.get(name, 0)
             for angle in _angles(name, params) if params else ():
                 eighths = None if role is SCALED else eighth_turns(angle)
@@ -41,6 +52,8 @@ class Cost:
                     rotations += times
                 else:
                     t += times * (eighths % 2)
+            if name in (UNAND, UNSPIN):
+                measured_away += t + T_PER_ROTATION * rotations - before
         joints = [
             (qubits[first], qubits[second])
             for name, qubits, _, _ in ops
@@ -48,9 +61,8 @@ class Cost:
             for first, second in CX_PAIRS[name]
         ]
         partners = Counter(chain.from_iterable({frozenset(joint) for joint in set(joints)}))
-        return cls(
-            len(joints), _depth(joints), t, rotations, ancillas, max([2, *partners.values()]) - 2
-        )
+        crowding = max([2, *partners.values()]) - 2
+        return cls(len(joints), _depth(joints), t, rotations, ancillas, crowding, measured_away)
 
     @classmethod
     def of_rotations(cls, cx: int, ancillas: int = 0) -> Cost:
@@ -65,6 +77,7 @@ class Cost:
             self.t + other.t,
             self.rotations + other.rotations,
             self.ancillas + other.ancillas,
+            measured_away=self.measured_away + other.measured_away,
         )
 
     def times(self, share: float) -> Cost:
@@ -72,7 +85,8 @@ class Cost:
         cx, depth, t, rotations = (
             int(share * count) for count in (self.cx, self.depth, self.t, self.rotations)
         )
-        return Cost(cx, depth, t, rotations, self.ancillas)
+        away = min(int(share * self.measured_away), t + T_PER_ROTATION * rotations)
+        return Cost(cx, depth, t, rotations, self.ancillas, measured_away=away)
 
 
 def eighth_turns(angle: float) -> int | None:

@@ -147,7 +147,7 @@ def _axis(op: Op, qubit: int) -> str | None:
     """Return the Pauli on one qubit with which a gate commutes, if it plainly does."""
     if op.name == "x" or (op.name == "cx" and qubit == op.qubits[1]):
         return "x"
-    return "z" if op.name in ("cx", "cz", "z", "p", "rz") else None
+    return "z" if op.name in ("cx", "cz", "z", "s", "sdg", "t", "tdg", "p", "rz") else None
 
 
 def _moved(ops: list[Op], qubit: int) -> list[Op]:

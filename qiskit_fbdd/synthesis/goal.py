@@ -13,7 +13,7 @@ from ..diagrams.core.bits import as_integer
 from .cost import Cost
 from .coupling import Coupling
 
-OBJECTIVES = ("cx", "depth")
+OBJECTIVES = ("cx", "depth", "t")
 
 _MAX_EFFORT = 1e6
 
@@ -80,6 +80,8 @@ class Goal:
 
     def rank(self, cost: Cost) -> tuple[float, ...]:
         """Return a key by which better costs sort first."""
+        if self.objective == "t":
+            return cost.all_t - cost.measured_away, cost.all_t, cost.ancillas, cost.cx
         if self.objective == "depth":
             return cost.depth, cost.cx, cost.ancillas, cost.crowding
         premium = _ANCILLA_PREMIUM if cost.ancillas else 1

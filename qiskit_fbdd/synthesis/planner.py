@@ -19,7 +19,7 @@ from .goal import Goal
 from .oracles import commutator, cubes
 from .oracles import node as node_oracle
 from .plan import Kind, Plan, Task, Unsolved
-from .program import FRAME, Op, Program, paused_collector
+from .program import FRAME, Op, paused_collector
 from .reductions import factors, gadgets, mirrors, parities, phases, symmetric, whole_diagram
 from .search import MAX_CX, Search
 from .states import fitted, multiplexer, stabilizer, staircase, trees
@@ -159,7 +159,7 @@ def _run(task: Task, method: str, goal: Goal, whole_curve: bool) -> tuple[list[P
         h = [Op("h", (y,), (), FRAME) for y in range(task.source.num_vars, task.num_qubits)]
         sign = replace(task.with_control(), kind=Kind.SIGN)
         signs, estimates = _run(sign, method, goal, whole_curve)
-        programs = [Program([*h, *plan.program.ops, *h], plan.program.phase) for plan in signs]
+        programs = [replace(plan.program, ops=[*h, *plan.program.ops, *h]) for plan in signs]
         return [replace(plan, program=p) for plan, p in zip(signs, programs)], estimates
     with stage("Planning"), paused_collector():
         task = _readable(task, named)

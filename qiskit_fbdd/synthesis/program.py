@@ -37,6 +37,16 @@ class Op(NamedTuple):
     params: tuple[float, ...] = ()
     role: Role = CORE
 
+    @property
+    def standard_name(self) -> str:
+        """The name in Qiskit, which knows nothing of the promises that some gates carry here."""
+        return _STANDARD.get(self.name, self.name)
+
+    def at(self, theta: Angle) -> Op:
+        """Return a scaled gate for one value of an oracle's angle."""
+        (scale,) = self.params
+        return Op(self.name, self.qubits, (theta if scale == 1 else scale * theta,))
+
     def with_role(self, role: Role) -> Op:
         """Return the same gate in another role."""
         return Op(self.name, self.qubits, self.params, role)
@@ -58,8 +68,12 @@ AND, UNAND = "and", "unand"
 The target of ``AND`` is ``|0>``. That of ``UNAND`` is as an ``AND`` of its controls left it.
 """
 
-_STANDARD = {AND: "rccx", UNAND: "rccx"}
-_UNDONE_BY = {AND: UNAND, UNAND: AND}
+SPIN, UNSPIN = "spin", "unspin"
+"""Both are ``u``. ``SPIN`` acts on ``|0>``, and ``UNSPIN`` gives ``|0>``, as a reset would."""
+
+_STANDARD = {AND: "rccx", UNAND: "rccx", SPIN: "u", UNSPIN: "u"}
+_PAIRS = {AND: UNAND, SPIN: UNSPIN, "s": "sdg", "t": "tdg"}
+_UNDONE_BY = _PAIRS | {second: first for first, second in _PAIRS.items()}
 
 CX_COST = {name: len(pairs) for name, pairs in CX_PAIRS.items()}
 
@@ -71,6 +85,8 @@ class Program:
     ops: list[Op] = field(default_factory=list)
     phase: float = 0.0
     scaled_phase: float = 0.0
+    is_clifford_t: bool = False
+    """Whether the circuit must not hold a rotation just for its global phase."""
 
     def add(
         self, name: str, *qubits: int, params: tuple[float, ...] = (), role: Role = CORE
@@ -130,10 +146,12 @@ class Program:
 
     def to_circuit(self, num_qubits: int, theta: Angle = math.pi) -> QuantumCircuit:
         """Return the circuit, with the global phase as gates, which OpenQASM keeps."""
-        ops = (_bound(op, theta) if op.role is SCALED else op for op in self.ops)
+        ops = (op.at(theta) if op.role is SCALED else op for op in self.ops)
         circuit = QuantumCircuit(num_qubits)
-        _extend(circuit, circuit.qubits, ops)
-        if (phase := self._global_phase(theta)) is not None:
+        append_ops(circuit, circuit.qubits, ops)
+        if (phase := self._global_phase(theta)) is not None and self.is_clifford_t:
+            circuit.global_phase = phase
+        elif phase is not None:
             circuit.p(2 * phase, 0)
             circuit.rz(-2 * phase, 0)
         return circuit
@@ -147,11 +165,11 @@ class Program:
         standard = get_standard_gate_name_mapping()
         for op in self.ops:
             if op.role is FRAME:
-                _extend(circuit, targets, [op])
+                append_ops(circuit, targets, [op])
             else:
-                name, qubits, params, _ = _bound(op, theta) if op.role is SCALED else op
+                _, qubits, params, _ = op.at(theta) if op.role is SCALED else op
                 gate = (
-                    standard[_STANDARD.get(name, name)]
+                    standard[op.standard_name]
                     .base_class(*params)
                     .control(num_controls, annotated=False)
                 )
@@ -165,7 +183,7 @@ class Program:
 
     def inverse(self) -> Program:
         """Return the inverse of the same unitary."""
-        return Program(inverted(self.ops), -self.phase, -self.scaled_phase)
+        return Program(inverted(self.ops), -self.phase, -self.scaled_phase, self.is_clifford_t)
 
     def scaled(self) -> Program:
         """Return the program with its core gates' angles in units of an oracle's angle."""
@@ -174,8 +192,8 @@ class Program:
 
     def with_angle(self, theta: float) -> Program:
         """Return the program for one value of an oracle's angle."""
-        ops = [_bound(op, theta) if op.role is SCALED else op for op in self.ops]
-        return Program(ops, self.phase + self.scaled_phase * theta)
+        ops = [op.at(theta) if op.role is SCALED else op for op in self.ops]
+        return Program(ops, self.phase + self.scaled_phase * theta, 0.0, self.is_clifford_t)
 
     def _global_phase(self, theta: Angle) -> Angle | None:
         phase = math.remainder(self.phase, math.tau)
@@ -202,14 +220,14 @@ def count_cx(ops: Iterable[Op]) -> int:
 
 
 def inverted(ops: Sequence[Op]) -> list[Op]:
-    """Return the inverse of a list of gates. Those without parameters undo themselves."""
+    """Return the inverse of a list of gates."""
     result = []
     for op in reversed(ops):
         name, qubits, params, role = op
         if params:
             if len(params) > 1:
                 params = (params[0], params[2], params[1], *params[3:])
-            op = Op(name, qubits, tuple([-angle for angle in params]), role)
+            op = Op(_UNDONE_BY.get(name, name), qubits, tuple([-angle for angle in params]), role)
         elif name in _UNDONE_BY:
             op = Op(_UNDONE_BY[name], qubits, params, role)
         result.append(op)
@@ -222,12 +240,8 @@ def bloch_angles(w0: complex, w1: complex) -> tuple[float, float]:
     return theta, (cmath.phase(w1) - cmath.phase(w0) if w0 and w1 else 0.0)
 
 
-def _bound(op: Op, theta: Angle) -> Op:
-    name, qubits, (scale,), _ = op
-    return Op(name, qubits, (theta if scale == 1 else scale * theta,))
-
-
-def _extend(circuit: QuantumCircuit, wires: Sequence[Any], ops: Iterable[Op]) -> None:
+def append_ops(circuit: QuantumCircuit, wires: Sequence[Any], ops: Iterable[Op]) -> None:
+    """Append gates to a circuit, whose qubit ``wires[k]`` is their qubit ``k``."""
     append_standard_gates(circuit, wires, ((_STANDARD.get(n, n), q, p) for n, q, p, _ in ops))
 
 

@@ -144,7 +144,8 @@ def _on_graph(program: Program, graph: rx.PyGraph, task: Task, seed: int) -> Pro
     # A state's swaps are not undone, so none of its gates can stay uncontrolled.
     steps = [op.with_role(CORE) for op in reversed(steps)]
     merged = with_swaps_merged(steps, range(n) if width == n else ())
-    return consolidated(replace(program, ops=[op.with_role(CORE) for op in merged]))
+    plain = replace(program, ops=[op.with_role(CORE) for op in merged])
+    return plain if program.is_clifford_t else consolidated(plain)
 
 
 def _swapped(ops: list[Op], graph: rx.PyGraph, seed: int) -> tuple[list[Op], list[int]]:

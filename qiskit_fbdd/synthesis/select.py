@@ -139,7 +139,7 @@ class Select:
                 ]
                 step.term.append(circuit, system, literals)
             else:
-                getattr(circuit, step.name)(*(wires[q] for q in step.qubits))
+                getattr(circuit, step.standard_name)(*(wires[q] for q in step.qubits))
 
 
 def _decision_tree(

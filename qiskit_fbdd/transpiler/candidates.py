@@ -48,7 +48,7 @@ class Candidates:
     ) -> None:
         self._request, self._source, self._pricer = request, source, pricer
         # A gate's own options come before the pass's.
-        self._goal = Goal.of({**wishes.options, **request.options})
+        self._goal = Goal.of({**wishes.options, "objective": pricer.objective, **request.options})
         if not request.is_state:
             self._goal = replace(self._goal, fidelity=1.0)
         is_open = request.is_state and "fidelity" not in request.options

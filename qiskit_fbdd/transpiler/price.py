@@ -13,6 +13,7 @@ from qiskit.quantum_info import get_clifford_gate_names
 from qiskit.transpiler import CouplingMap, PassManager, Target, generate_preset_pass_manager
 
 from ..gates.diagram_gate import Resources
+from ..synthesis.cost import T_PER_ROTATION
 
 _CLIFFORD_T = frozenset([*get_clifford_gate_names(), "t", "tdg"])
 _NOT_GATES = frozenset(
@@ -41,9 +42,6 @@ _MAX_ROUTED = 20_000
 
 ROUTING_SPREAD = 4
 """Routing rarely multiplies a CX count by more than this."""
-
-_T_PER_ROTATION = 126
-"""What Qiskit spends on a rotation that is no multiple of pi/4."""
 
 _MAX_APPROXIMATED = 20
 """With more rotations, they settle the price, and approximating each would be slow."""
@@ -132,7 +130,7 @@ class Pricer:
         exact = [round(turn) for turn in eighths if abs(turn - round(turn)) < 1e-9]
         rotations = len(eighths) - len(exact)
         if rotations > _MAX_APPROXIMATED:
-            return _num_t(lowered) + sum(turn % 2 for turn in exact) + _T_PER_ROTATION * rotations
+            return _num_t(lowered) + sum(turn % 2 for turn in exact) + T_PER_ROTATION * rotations
         return _num_t(self._to_t.run(circuit))
 
     @cached_property

@@ -11,7 +11,7 @@ from functools import lru_cache
 from heapq import heappop, heappush
 
 from ...diagrams.table import NodeTable
-from ..program import FRAME, Op
+from ..program import AND, FRAME, Op, inverted
 
 Visit = Callable[[int, int | None], None]
 """Emits a node's own gates, given the node and its token: ``None`` if all paths cross the node."""
@@ -54,7 +54,7 @@ def route(
         # Undo as soon as the children are done, so that later nodes reuse the ancillas.
         while undo and undo[-1][0] <= place:
             _, gates, ancilla = undo.pop()
-            ops += reversed(gates)
+            ops += inverted(gates)
             if ancilla is not None:
                 heappush(router.free, ancilla)
     return router.next_ancilla - first_ancilla
@@ -120,7 +120,7 @@ class _Router:
         elif not (low and high):
             if (low or high) not in tokens:
                 fresh = tokens[low or high] = self._allocate()
-            _toffoli(gates, token, x, int(bool(high)), tokens[low or high])
+            _toffoli(gates, token, x, int(bool(high)), tokens[low or high], fresh is not None)
         elif low in tokens and high in tokens:
             _toffoli(gates, token, x, 0, tokens[low])
             _toffoli(gates, token, x, 1, tokens[high])
@@ -137,7 +137,7 @@ class _Router:
                 if child in tokens:
                     bit, child, other = 1 - bit, other, child
                 fresh = tokens[child] = self._allocate()
-                _toffoli(gates, token, x, bit, fresh)
+                _toffoli(gates, token, x, bit, fresh, is_clean=True)
                 gates.append(Op("cx", (fresh, token), (), FRAME))
                 self._pass_on(gates, token, other)
         for bit, child in enumerate(children):
@@ -164,8 +164,10 @@ def _flip(x: int) -> Op:
     return Op("x", (x,), (), FRAME)
 
 
-def _toffoli(gates: list[Op], token: int, x: int, bit: int, target: int) -> None:
-    toffoli = Op("rccx", (token, x, target), (), FRAME)
+def _toffoli(
+    gates: list[Op], token: int, x: int, bit: int, target: int, is_clean: bool = False
+) -> None:
+    toffoli = Op(AND if is_clean else "rccx", (token, x, target), (), FRAME)
     if bit:
         gates.append(toffoli)
     else:

@@ -1,0 +1,124 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from qiskit import QuantumCircuit, qasm3, transpile
+from qiskit.circuit import Parameter
+from qiskit.quantum_info import Clifford, Operator, Statevector, random_clifford
+from qiskit_aer import AerSimulator
+
+from benchmarks import referee
+from qiskit_fbdd import (
+    FBDD,
+    FBDDBitFlipOracle,
+    FBDDPhaseOracle,
+    WFBDDProjectorBlockEncoding,
+    WFBDDStatePreparation,
+    library,
+)
+from qiskit_fbdd.synthesis.clifford_t import with_named_gates
+from qiskit_fbdd.synthesis.program import Program
+from test import circuits
+from test.random_diagrams import seeds
+from test.structured import random_truth, random_vector
+
+
+def assert_measured_form(gate, start=None):
+    """On each of a few outcomes, it is the gate up to a global phase."""
+    start = start or circuits.sparse(circuits.random_input(gate.num_qubits - gate.num_ancillas))
+    wanted, circuit = referee.run(gate, start), gate.to_circuit(measured=True)
+    for seed in range(2):
+        got = referee.run_measured(circuit, start, seed)
+        turn = sum(np.conj(a) * wanted.get(x, 0) for x, a in got.items())
+        assert referee.distance({x: a * turn for x, a in got.items()}, wanted) < 1e-8
+
+
+def counted_by_qiskit(circuit):
+    """T gates and other rotations, after expanding every gate and optimising nothing."""
+    basis = ["cx", "h", "x", "z", "s", "sdg", "t", "tdg", "rz"]
+    lowered = transpile(circuit, basis_gates=basis, optimization_level=0)
+    turns = [step.params[0] * 4 / np.pi for step in lowered.data if step.name == "rz"]
+    exact = [round(turn) for turn in turns if abs(turn - round(turn)) < 1.3e-12]
+    names = lowered.count_ops()
+    t = names.get("t", 0) + names.get("tdg", 0) + sum(turn % 2 for turn in exact)
+    return t, len(turns) - len(exact)
+
+
+@given(seeds)
+def test_named_gates_keep_the_unitary(seed):
+    rng, program = np.random.default_rng(seed), Program(phase=0.1)
+    for name in rng.choice(["u", "ry", "rz", "p", "cp", "cx", "h"], 12):
+        angles = np.pi / 8 * rng.choice([0, 1, 2, 4, -6, 8, -8, 16, 0.3], 3)
+        count = {"u": 3, "cx": 0, "h": 0}.get(name, 1)
+        qubits = rng.permutation(2)[: 1 + name.startswith("c")].tolist()
+        program.add(str(name), *qubits, params=tuple(angles[:count]))
+    named = with_named_gates(program)
+    assert Operator(named.to_circuit(2)) == Operator(program.to_circuit(2))
+    assert Operator(named.inverse().to_circuit(2)) == Operator(program.to_circuit(2)).adjoint()
+
+
+@settings(max_examples=15)
+@given(seeds)
+def test_oracles_for_t(seed):
+    truth = random_truth(seed, 3 + seed % 3)
+    function, options = FBDD.from_truth_table(truth), {"objective": "t", "effort": 0.1}
+    theta = [np.pi, np.pi / 2, 0.3][seed % 3]
+    phase, flip = (
+        FBDDPhaseOracle(function, theta, **options),
+        FBDDBitFlipOracle(function, **options),
+    )
+    circuits.assert_phase_oracle(phase, truth, theta)
+    circuits.assert_bit_flip_oracle(flip, truth)
+    for gate in (phase, flip):
+        assert_measured_form(gate)
+        for measured in (False, True):
+            resources = gate.resources(measured=measured)
+            counts = counted_by_qiskit(gate.to_circuit(measured=measured))
+            assert (resources.num_t, resources.num_rotations) == counts
+
+
+@settings(max_examples=15)
+@given(seeds)
+def test_states_for_t(seed):
+    vector = random_vector(seed, 2 + seed % 3)
+    gate = WFBDDStatePreparation(vector, objective="t", max_ancillas=8, effort=0.1)
+    circuits.assert_prepares(gate, vector)
+    resources = gate.resources()
+    assert (resources.num_t, resources.num_rotations) == counted_by_qiskit(gate.definition)
+    for form in (gate, gate.inverse(), WFBDDStatePreparation(vector).inverse()):
+        assert_measured_form(form)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_stabilizer_state_costs_no_t(seed):
+    vector = Statevector(random_clifford(3 + seed, seed).to_circuit()).data * np.exp(0.3j * seed)
+    gate = WFBDDStatePreparation(vector, objective="t", effort=0.1)
+    circuits.assert_prepares(gate, vector)
+    assert Clifford(gate.definition) and not any(step.params for step in gate.definition.data)
+    assert referee.t_count(gate) == 0
+
+
+def test_measuring_halves_the_t_gates():
+    gate = FBDDPhaseOracle(" & ".join(f"x{k}" for k in range(10)), objective="t")
+    assert (
+        referee.t_count(gate.to_circuit(measured=True)) == 32 == gate.resources(measured=True).num_t
+    )
+    assert referee.t_count(gate) <= 64 == gate.resources().num_t
+
+
+def test_the_measured_form_runs_on_aer_and_exports():
+    gate = WFBDDStatePreparation(library.dicke(4, 2))
+    circuit = QuantumCircuit(gate.num_qubits, 1).compose(gate.to_circuit(measured=True))
+    assert circuit.count_ops()["measure"] and "if (" in qasm3.dumps(circuit)
+    circuit.measure_all()
+    simulator = AerSimulator(seed_simulator=1)
+    counts = simulator.run(transpile(circuit, simulator), shots=200).result().get_counts()
+    assert {int(key.split()[0], 2) for key in counts} == {3, 5, 6, 9, 10, 12}
+
+
+def test_other_gates_have_a_measured_form():
+    open_angle = FBDDPhaseOracle("a & b & c", Parameter("t"), objective="t")
+    assert len(open_angle.to_circuit(measured=True).parameters) == 1
+    projector = WFBDDProjectorBlockEncoding(library.dicke(4, 2), keep=[0])
+    assert projector.to_circuit(measured=True).count_ops()["measure"]
+    for gate in (projector, FBDDPhaseOracle("a & b & c").control(ctrl_state=0)):
+        assert_measured_form(gate)
