@@ -14,10 +14,11 @@ if TYPE_CHECKING:
     from .diagrams.wfbdd import WFBDD
     from .formats.loading import load
     from .formulas.formula import Formula
-    from .gates.block_encodings import WFBDDLCUBlockEncoding, WFBDDProjectorBlockEncoding
-    from .gates.diagram_gate import Resources
+    from .gates.block_encodings.lcu import WFBDDLCUBlockEncoding
+    from .gates.block_encodings.projector import WFBDDProjectorBlockEncoding
     from .gates.lookup import DiagramLookup
     from .gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
+    from .gates.resources import Resources
     from .gates.state_preparation import WFBDDStatePreparation
     from .transpiler.preset import generate_pass_manager
     from .transpiler.synthesis_pass import FBDDSynthesis
@@ -31,8 +32,9 @@ _HOMES = {
     "diagrams.wfbdd": ["WFBDD"],
     "formats.loading": ["load"],
     "formulas.formula": ["Formula"],
-    "gates.diagram_gate": ["Resources"],
-    "gates.block_encodings": ["WFBDDLCUBlockEncoding", "WFBDDProjectorBlockEncoding"],
+    "gates.resources": ["Resources"],
+    "gates.block_encodings.lcu": ["WFBDDLCUBlockEncoding"],
+    "gates.block_encodings.projector": ["WFBDDProjectorBlockEncoding"],
     "gates.lookup": ["DiagramLookup"],
     "gates.oracles": ["FBDDBitFlipOracle", "FBDDPhaseOracle"],
     "gates.state_preparation": ["WFBDDStatePreparation"],

@@ -46,7 +46,7 @@ LAYERS = {
     ],
 }
 # Folders whose files may import each other freely, and the folders that they hold.
-UNLAYERED = {"formats": {"csv"}}
+UNLAYERED = {"formats": {"csv"}, "gates": {"block_encodings"}}
 LOWEST_WITH_QISKIT = "qiskit_internals"
 
 

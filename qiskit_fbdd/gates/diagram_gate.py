@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -11,44 +11,12 @@ from ..diagrams.base import Diagram
 from ..diagrams.core.bits import as_index
 from ..synthesis import planner
 from ..synthesis.clifford_t import with_named_gates
-from ..synthesis.cost import Cost
 from ..synthesis.goal import Goal, Options, asks_for_search
 from ..synthesis.measurement import append_measured
 from ..synthesis.plan import Plan, Task
-from ..synthesis.program import SCALED, UNAND, UNSPIN, Angle, Op, Program
+from ..synthesis.program import SCALED, Angle, Program
 from .base import AncillaGate
-
-
-@dataclass(frozen=True)
-class Resources:
-    """The cost of one construction at optimisation level 0. Higher levels may save a little."""
-
-    method: str
-    """The construction's name."""
-    num_qubits: int
-    """All the qubits, ancillas included."""
-    num_ancillas: int
-    """The ancillas."""
-    num_cx: int
-    """The CX gates."""
-    is_estimate: bool
-    """Whether the gate counts are estimates; they are only for large entries of a trade-off."""
-    depth: int = 0
-    """The layers of two-qubit gates."""
-    num_t: int = 0
-    """The T gates and their inverses, without those that the rotations would need."""
-    num_rotations: int = 0
-    """The rotations by an angle that is no multiple of pi/4."""
-    fidelity: float = 1.0
-    """The squared overlap of the prepared state with the one that was asked for."""
-
-    def __str__(self) -> str:
-        return (
-            f"{self.method}: {_counted(self.num_qubits, 'qubit')} "
-            f"({_counted(self.num_ancillas, 'ancilla')}), {'about ' * self.is_estimate}"
-            f"{self.num_cx:,} CX, depth {self.depth:,}, {self.num_t:,} T, "
-            f"{_counted(self.num_rotations, 'rotation')}"
-        ) + (f", fidelity {self.fidelity:.9g}" if self.fidelity < 1 else "")
+from .resources import Resources, of_cost, of_plan
 
 
 class DiagramGate(AncillaGate):
@@ -120,30 +88,20 @@ class DiagramGate(AncillaGate):
         Args:
             measured: Whether to count ``to_circuit(measured=True)``, with every conditional CZ.
         """
-        return self._resources(
-            replace(self._plan, program=self._program()), self.num_ancillas, measured
+        plan = replace(self._plan, program=self._bound(self._program()))
+        return of_plan(
+            replace(plan, num_ancillas=self.num_ancillas), self._task.num_qubits, measured
         )
 
     def tradeoff(self) -> list[Resources]:
         """Return the cost at each number of ancillas where it falls, whatever the budget."""
+        n = self._task.num_qubits
         return [
-            self._resources(plan, plan.num_ancillas)
+            of_plan(replace(plan, program=self._bound(plan.program)), n)
             if plan is not None
-            else self._report(method, cost, is_estimate=True)
+            else of_cost(method, n, cost, is_estimate=True)
             for method, cost, plan in planner.tradeoff(self._task, "auto", self._goal)
         ]
-
-    def _resources(self, plan: Plan, num_ancillas: int, measured: bool = False) -> Resources:
-        ops = self._bound(plan.program).ops
-        if measured:
-            ops = [Op("cz", op.qubits[:2]) if op.name == UNAND else op for op in ops]
-            ops = [op for op in ops if op.name != UNSPIN]
-        report = self._report(plan.method, Cost.of(ops, num_ancillas))
-        return replace(report, fidelity=plan.fidelity)
-
-    def _report(self, method: str, cost: Cost, is_estimate: bool = False) -> Resources:
-        width, counts = self._task.num_qubits + cost.ancillas, (cost.depth, cost.t, cost.rotations)
-        return Resources(method, width, cost.ancillas, cost.cx, is_estimate, *counts)
 
     @property
     def _plan(self) -> Plan:
@@ -192,7 +150,7 @@ class DiagramGate(AncillaGate):
 
     def __repr__(self) -> str:
         if self._task not in self._plans:
-            return f"<{type(self).__name__}: {_counted(self.num_qubits, 'qubit')}, not planned yet>"
+            return f"<{type(self).__name__}: {self.num_qubits} qubits, not planned yet>"
         return f"<{type(self).__name__} by {self.resources()}>"
 
 
@@ -202,6 +160,11 @@ def unplanned(kind: type[DiagramGate], *arguments: Any, **keywords: Any) -> Diag
     gate._is_drop_in = True
     kind.__init__(gate, *arguments, **keywords)
     return gate
+
+
+def plan_of(gate: DiagramGate) -> Plan:
+    """Return the plan that the gate follows."""
+    return replace(gate._plan, program=gate._program())
 
 
 def given_to(gate: DiagramGate) -> Any:
@@ -242,7 +205,3 @@ def _following(gate: DiagramGate, plan: Plan, goal: Goal) -> DiagramGate:
     twin._goal, twin._again = goal, "auto"
     twin._num_ancillas, twin.num_qubits = plan.num_ancillas, task.num_qubits + plan.num_ancillas
     return twin
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

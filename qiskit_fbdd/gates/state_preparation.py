@@ -18,6 +18,7 @@ from ..synthesis.goal import Options
 from ..synthesis.plan import Kind, Task
 from ..synthesis.program import Program
 from .diagram_gate import DiagramGate, Resources, by_fidelity, given_to
+from .resources import Resources
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack

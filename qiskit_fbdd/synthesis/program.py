@@ -75,6 +75,9 @@ _STANDARD = {AND: "rccx", UNAND: "rccx", SPIN: "u", UNSPIN: "u"}
 _PAIRS = {AND: UNAND, SPIN: UNSPIN, "s": "sdg", "t": "tdg"}
 _UNDONE_BY = _PAIRS | {second: first for first, second in _PAIRS.items()}
 
+_KEPT = {*CX_PAIRS, "x", "z", "h", "s", "sdg", "t", "tdg", "p", "rz", "ry", "u"}
+"""The standard gates that a program may hold."""
+
 CX_COST = {name: len(pairs) for name, pairs in CX_PAIRS.items()}
 
 
@@ -130,8 +133,8 @@ class Program:
         for instruction in circuit.data:
             qubits = [wire[q] for q in instruction.qubits]
             is_standard = instruction.is_standard_gate()
-            if is_standard and instruction.name in (*CX_COST, "x", "h") and not instruction.params:
-                self.add(instruction.name, *qubits)
+            if is_standard and instruction.name in _KEPT:
+                self.add(instruction.name, *qubits, params=tuple(instruction.params))
             elif is_standard and len(qubits) == 1:
                 self.unitary(qubits[0], instruction.matrix)
             elif (definition := instruction.operation.definition) is not None:

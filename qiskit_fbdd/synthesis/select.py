@@ -34,6 +34,8 @@ class Term:
     @classmethod
     def of(cls, operator: Any, factor: complex = 1) -> Term:
         """Read a gate, a circuit, a matrix, a ``Pauli`` or a Pauli string such as ``"-iXZ"``."""
+        if isinstance(operator, Term):
+            return operator
         if isinstance(operator, str | Pauli):
             try:
                 pauli = Pauli(operator)
@@ -123,6 +125,19 @@ class Select:
             done = place
         steps += ops[done:]
         return cls(steps, num_ancillas)
+
+    def program(self, system: Sequence[int], wires: Sequence[int]) -> Program:
+        """Return it expanded, with the index register and the ancillas on ``wires``."""
+        program = Program()
+        for step in self.steps:
+            if isinstance(step, Controlled):
+                circuit = QuantumCircuit(len(system) + len(step.literals))
+                controls = zip(circuit.qubits[len(system) :], (bit for _, bit in step.literals))
+                step.term.append(circuit, circuit.qubits[: len(system)], list(controls))
+                program.add_circuit(circuit, [*system, *(wires[x] for x, _ in step.literals)])
+            else:
+                program.extend(Program([step]), wires)
+        return program
 
     def append(
         self,

@@ -196,3 +196,20 @@ def test_nearly_special_unitaries_stay_exact(make, size):
     gate = WFBDDLCUBlockEncoding([0.48, 0.6, 0.64, 0], select, max_ancillas=0)
     lowered = transpile(gate.definition, basis_gates=["cx", "u"], optimization_level=0)
     assert np.abs(Operator(lowered).data[: len(matrix), : len(matrix)] - wanted).max() < 1e-9
+
+
+def ising_chain(n):
+    terms = [("ZZ", [k, k + 1], -1) for k in range(n - 1)] + [("X", [k], 0.7) for k in range(n)]
+    return SparsePauliOp.from_sparse_list(terms, n)
+
+
+def test_a_one_hot_index_is_tried_where_it_has_room():
+    encode = WFBDDLCUBlockEncoding.from_sparse_pauli_op
+    wide = encode(ising_chain(10), max_ancillas=14)
+    assert wide.num_index_qubits == 19 and wide.num_ancillas == 0
+    assert referee.cx_count(wide) <= wide.resources().num_cx == 98
+    for options in ({}, {"max_ancillas": 13}, {"method": "multiplexer"}):
+        assert encode(ising_chain(10), **options).num_index_qubits == 5
+    small = encode(operator := ising_chain(3) * 1j, method="auto")
+    assert small.num_index_qubits == 5
+    assert np.allclose(small.alpha * Operator(small).data[:8, :8], operator.to_matrix())

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from qiskit import QuantumCircuit, qasm3, transpile
 from qiskit.circuit import Parameter
-from qiskit.quantum_info import Clifford, Operator, Statevector, random_clifford
+from qiskit.quantum_info import Clifford, Operator, SparsePauliOp, Statevector, random_clifford
 from qiskit_aer import AerSimulator
 
 from benchmarks import referee
@@ -11,6 +11,7 @@ from qiskit_fbdd import (
     FBDD,
     FBDDBitFlipOracle,
     FBDDPhaseOracle,
+    WFBDDLCUBlockEncoding,
     WFBDDProjectorBlockEncoding,
     WFBDDStatePreparation,
     library,
@@ -122,3 +123,13 @@ def test_other_gates_have_a_measured_form():
     assert projector.to_circuit(measured=True).count_ops()["measure"]
     for gate in (projector, FBDDPhaseOracle("a & b & c").control(ctrl_state=0)):
         assert_measured_form(gate)
+
+
+def test_a_sum_of_paulis_for_t():
+    operator = SparsePauliOp(["XX", "ZI", "IY", "YZ", "ZZ"], [1, -1, 1j, 0.5, 1])
+    gate = WFBDDLCUBlockEncoding.from_sparse_pauli_op(operator, objective="t", max_ancillas=1)
+    assert np.allclose(gate.alpha * Operator(gate).data[:4, :4], operator.to_matrix())
+    resources = gate.resources()
+    assert (resources.num_t, resources.num_rotations) == counted_by_qiskit(gate.definition)
+    assert_measured_form(gate)
+    assert_measured_form(WFBDDLCUBlockEncoding.from_sparse_pauli_op(operator).inverse())

@@ -1,0 +1,1 @@
+"""The block encodings of section VII of the paper."""

@@ -1,0 +1,163 @@
+"""The block encoding of a linear combination of unitaries."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate
+from qiskit.quantum_info import Operator, Pauli, SparsePauliOp
+
+from ...diagrams.core.bits import as_index
+from ...diagrams.core.semantics import nonzero_amplitudes
+from ...diagrams.wfbdd import WFBDD, state_table
+from ...synthesis.goal import Goal, Options, asks_for_search
+from ...synthesis.program import Program
+from ...synthesis.select import Select, Term
+from ..state_preparation import WFBDDStatePreparation, as_state
+from .base import BlockEncoding, off_map
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_MAX_CHECKED_QUBITS = 9
+
+
+class WFBDDLCUBlockEncoding(BlockEncoding):
+    """Encodes the sum over ``z`` of ``|c_z|^2 V_z``, where ``c`` is the state, with ``alpha = 1``.
+
+    The qubits are the system, an index register as wide as the state, and clean ancillas.
+
+    Args:
+        state: Anything that :class:`WFBDDStatePreparation` takes.
+        select: The unitaries. Each is a gate, a circuit or a Pauli string such as ``"-iXZ"``.
+
+            * A mapping from each ``z`` in the support, an integer or a bitstring, to ``V_z``.
+            * A list with a unitary ``V_i``, or ``None``, for each variable. ``V_z`` applies those
+              with ``z_i = 1``, the first one first, so the support may be exponential.
+            * One controlled gate or circuit: on the index qubits first, as Qiskit's controlled
+              gates are, and then on the system.
+        method: As in :class:`WFBDDStatePreparation`.
+        label: A label for drawings.
+        **options: The goal, as in the manual's table of options: ``max_ancillas`` and the others.
+
+    Raises:
+        ValueError: A unitary is missing, or they differ in width.
+    """
+
+    def __init__(
+        self,
+        state: Any,
+        select: Any,
+        *,
+        method: str | None = None,
+        label: str | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        diagram = as_state(state)
+        n, self._whole, terms = diagram.num_vars, None, None
+        if isinstance(select, Gate | QuantumCircuit):
+            self._whole = _controlled_circuit(select, n)
+            self._select, widths = Select([]), {self._whole.num_qubits - n}
+        elif isinstance(select, Mapping):
+            terms = _terms_on_support(diagram, select)
+            widths = {term.num_qubits for term in terms.values()}
+        elif isinstance(select, str | Pauli) or not hasattr(select, "__len__") or len(select) != n:
+            raise ValueError(f"select must be a mapping, a circuit, or a list of {n} unitaries")
+        else:
+            factors = [None if operator is None else Term.of(operator) for operator in select]
+            self._select = Select.per_variable(factors)
+            widths = {term.num_qubits for term in factors if term is not None}
+        if not widths:
+            raise ValueError("select holds no unitary, so the system's width is unknown")
+        if len(widths) > 1:
+            raise ValueError(f"the unitaries must all have one width, not {sorted(widths)}")
+        inner = off_map(options, n + (width := widths.pop()))
+        if terms is not None:
+            self._select = Select.per_index(n, terms, Goal.of(inner).max_ancillas)
+        preparation = WFBDDStatePreparation(diagram, method=method, **inner)
+        super().__init__("wfbdd_lcu", preparation, width, self._select.num_ancillas, options, label)
+
+    @classmethod
+    def from_sparse_pauli_op(
+        cls,
+        operator: SparsePauliOp,
+        *,
+        method: str | None = None,
+        label: str | None = None,
+        **options: Unpack[Options],
+    ) -> WFBDDLCUBlockEncoding:
+        """Encode a sum of Paulis, with ``alpha`` the sum of the moduli of its coefficients.
+
+        Repeated Paulis are added up first. The gate of a Hermitian sum is its own inverse.
+
+        A search also tries a one-hot index, with a qubit for each term, if ``max_ancillas`` has
+        room for the qubits that this adds. That gate is its own inverse on the states that
+        alternating it with the reflection about zero can reach.
+
+        Raises:
+            ValueError: The sum is zero, or a coefficient is not a finite number.
+        """
+        if not isinstance(operator, SparsePauliOp):
+            raise TypeError(f"expected a SparsePauliOp, not {type(operator).__name__}")
+        if operator.parameters or not np.isfinite(operator.coeffs.astype(complex)).all():
+            raise ValueError("the coefficients must be finite numbers, with no parameters")
+        summed = operator.simplify(atol=0, rtol=0)
+        coefficients = summed.coeffs.astype(complex)
+        if not (alpha := float(np.abs(coefficients).sum())):
+            raise ValueError("the operator is zero, so it has no block encoding")
+        state = WFBDD.from_amplitudes(dict(enumerate(np.abs(coefficients) ** 0.5)), normalize=True)
+        terms = dict(enumerate(map(Term.of, summed.paulis, coefficients)))
+        gate = cls(state, terms, method=method, label=label, **options)
+        added = len(terms) - gate.num_index_qubits
+        spare = Goal.of(off_map(options, gate.num_qubits - gate.num_ancillas)).max_ancillas
+        if 0 < added <= spare and (method == "auto" or (not method and asks_for_search(options))):
+            moduli = {1 << z: abs(value) ** 0.5 for z, value in enumerate(coefficients)}
+            one_hot = WFBDD.from_amplitudes(moduli, normalize=True)
+            rest: Options = {**options, "max_ancillas": int(min(spare - added, len(terms)))}
+            with suppress(ValueError):  # A coupling map may not connect the wider register.
+                wide = cls(one_hot, list(terms.values()), method=method, label=label, **rest)
+                gate = min(gate, wide, key=lambda option: gate._goal.rank(option._plan.cost))
+        gate._alpha = alpha
+        return gate
+
+    def _middle(self, system: Sequence[int], rest: Sequence[int]) -> Program:
+        if self._whole is None:
+            return self._select.program(system, rest)
+        return super()._middle(system, rest)
+
+    def _write_middle(
+        self, circuit: QuantumCircuit, controls: list[Any], system: list[Any], rest: list[Any]
+    ) -> None:
+        if self._whole is None:
+            self._select.append(circuit, system, rest, controls)
+        else:
+            qubits = rest[: self.num_index_qubits] + system
+            self._whole.append(circuit, qubits, [(qubit, 1) for qubit in controls])
+
+
+def _terms_on_support(state: WFBDD, select: Mapping[Any, Any]) -> dict[int, Term]:
+    terms = {as_index(z, state.num_vars): Term.of(v) for z, v in select.items()}
+    if len(terms) < len(select):
+        raise ValueError("select lists an index twice, as an integer and as a bitstring")
+    support = nonzero_amplitudes(state_table(state), max(2 * len(terms), 1024))
+    if support is None:
+        raise ValueError(f"select has {len(terms)} unitaries, but the state has more nonzeros")
+    if missing := sorted(support.keys() - terms.keys()):
+        raise ValueError(f"select has no unitary for z = {missing[0]}, whose amplitude is not zero")
+    return {z: terms[z] for z in support}
+
+
+def _controlled_circuit(select: Gate | QuantumCircuit, n: int) -> Term:
+    """A small circuit is checked to leave its first ``n`` qubits' basis states alone."""
+    if select.num_qubits <= n:
+        raise ValueError(f"select must act on the {n} index qubits and then on the system")
+    term = Term.of(select)
+    if select.num_qubits <= _MAX_CHECKED_QUBITS:
+        index = np.arange(2**select.num_qubits) % 2**n
+        if np.abs(Operator(term.operator).data[index[:, np.newaxis] != index]).max() > 1e-9:
+            raise ValueError(f"select must use its first {n} qubits only as controls")
+    return term

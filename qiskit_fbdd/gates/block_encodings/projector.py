@@ -1,0 +1,66 @@
+"""The block encoding of a state's projector."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import XGate
+
+from ...diagrams.core.bits import as_integer
+from ...synthesis.goal import Options
+from ..state_preparation import WFBDDStatePreparation, as_state
+from .base import BlockEncoding, off_map
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class WFBDDProjectorBlockEncoding(BlockEncoding):
+    """Encodes ``|psi><psi|``, or a reduced density operator of it, with ``alpha = 1``.
+
+    The qubits are the system, an index register as wide as the state, and clean ancillas. The
+    gate is its own inverse.
+
+    Args:
+        state: Anything that :class:`WFBDDStatePreparation` takes.
+        keep: The state's qubits to keep, in the system's order; the others are traced out.
+        method: As in :class:`WFBDDStatePreparation`.
+        label: A label for drawings.
+        **options: The goal, as in the manual's table of options: ``max_ancillas`` and the others.
+
+    Raises:
+        ValueError: ``keep`` is empty, repeats a qubit or names one that the state lacks.
+    """
+
+    def __init__(
+        self,
+        state: Any,
+        keep: Sequence[int] | None = None,
+        *,
+        method: str | None = None,
+        label: str | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        diagram = as_state(state)
+        n = diagram.num_vars
+        self._keep = [
+            as_integer(q, "a qubit in keep") for q in (range(n) if keep is None else keep)
+        ]
+        if not self._keep or max(self._keep) >= n or len(set(self._keep)) < len(self._keep):
+            raise ValueError(f"keep must list different qubits among the state's {n}, not {keep}")
+        inner = off_map(options, n + len(self._keep))
+        preparation = WFBDDStatePreparation(diagram, method=method, **inner)
+        super().__init__("wfbdd_projector", preparation, len(self._keep), 0, options, label)
+
+    def _write_middle(
+        self, circuit: QuantumCircuit, controls: list[Any], system: list[Any], rest: list[Any]
+    ) -> None:
+        # A swap is three CX, of which only the middle one needs the controls.
+        for qubit, kept in zip(system, self._keep):
+            circuit.cx(qubit, rest[kept])
+            circuit.append(
+                XGate().control(len(controls) + 1, annotated=False), [*controls, rest[kept], qubit]
+            )
+            circuit.cx(qubit, rest[kept])

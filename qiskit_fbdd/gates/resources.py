@@ -1,0 +1,61 @@
+"""A gate's cost, as users see it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from ..synthesis.cost import Cost
+from ..synthesis.plan import Plan
+from ..synthesis.program import UNAND, UNSPIN, Op
+
+
+@dataclass(frozen=True)
+class Resources:
+    """The cost of one construction at optimisation level 0. Higher levels may save a little."""
+
+    method: str
+    """The construction's name."""
+    num_qubits: int
+    """All the qubits, ancillas included."""
+    num_ancillas: int
+    """The ancillas."""
+    num_cx: int
+    """The CX gates."""
+    is_estimate: bool
+    """Whether the gate counts are estimates; they are only for large entries of a trade-off."""
+    depth: int = 0
+    """The layers of two-qubit gates."""
+    num_t: int = 0
+    """The T gates and their inverses, without those that the rotations would need."""
+    num_rotations: int = 0
+    """The rotations by an angle that is no multiple of pi/4."""
+    fidelity: float = 1.0
+    """The squared overlap of the prepared state with the one that was asked for."""
+
+    def __str__(self) -> str:
+        return (
+            f"{self.method}: {_counted(self.num_qubits, 'qubit')} "
+            f"({_counted(self.num_ancillas, 'ancilla')}), {'about ' * self.is_estimate}"
+            f"{self.num_cx:,} CX, depth {self.depth:,}, {self.num_t:,} T, "
+            f"{_counted(self.num_rotations, 'rotation')}"
+        ) + (f", fidelity {self.fidelity:.9g}" if self.fidelity < 1 else "")
+
+
+def of_plan(plan: Plan, num_data: int, measured: bool = False) -> Resources:
+    """Count a plan's gates, or those of its measured form with every conditional CZ."""
+    ops = plan.program.ops
+    if measured:
+        ops = [Op("cz", op.qubits[:2]) if op.name == UNAND else op for op in ops]
+        ops = [op for op in ops if op.name != UNSPIN]
+    counts = of_cost(plan.method, num_data, Cost.of(ops, plan.num_ancillas), is_estimate=False)
+    return replace(counts, fidelity=plan.fidelity)
+
+
+def of_cost(method: str, num_data: int, cost: Cost, is_estimate: bool) -> Resources:
+    """Return the report of a cost."""
+    width, counts = num_data + cost.ancillas, (cost.depth, cost.t, cost.rotations)
+    return Resources(method, width, cost.ancillas, cost.cx, is_estimate, *counts)
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
