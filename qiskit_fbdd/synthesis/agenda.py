@@ -135,7 +135,7 @@ class Agenda:
         least = _LEAST_STEPS * (_APPROXIMATION_FACTOR if self._root.goal.fidelity < 1 else 1)
         if not self._root.frontier:
             return max(1, effort) * _MOST_STEPS
-        earned = _STEPS_PER_CX * self._root.frontier[-1].cost.cx
+        earned = _STEPS_PER_CX * self._root.goal.size(self._root.frontier[-1].cost)
         return effort * min(max(earned, least), _MOST_STEPS)
 
     def _start(self, job: _Job, constructions: Sequence[Construction]) -> None:
@@ -155,7 +155,8 @@ class Agenda:
                 return
             if isinstance(result, Offer):
                 total = work + result.steps
-                turn = total * max(1, result.bound.cx / SMALL_CX)  # Work for a large plan waits.
+                # Work for a large plan waits.
+                turn = total * max(1, job.search.goal.size(result.bound) / SMALL_CX)
                 heapq.heappush(self._queue, (turn, next(self._serial), total, job, result))
             elif isinstance(result, Plan):
                 self._keep(job, result)

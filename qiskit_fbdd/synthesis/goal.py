@@ -15,6 +15,9 @@ from .coupling import Coupling
 
 OBJECTIVES = ("cx", "depth", "t")
 
+_T_PER_CX = 8
+"""A state that takes a thousand CX takes about eight thousand T gates, when each is minimised."""
+
 _MAX_EFFORT = 1e6
 
 _ANCILLA_PREMIUM = 1.02
@@ -86,6 +89,10 @@ class Goal:
             return cost.depth, cost.cx, cost.ancillas, cost.crowding
         premium = _ANCILLA_PREMIUM if cost.ancillas else 1
         return cost.cx * premium, cost.ancillas, cost.crowding, cost.depth
+
+    def size(self, cost: Cost) -> float:
+        """Return how large a circuit is in the goal's terms, as a number of CX."""
+        return self.rank(cost)[0] / _T_PER_CX if self.objective == "t" else cost.cx
 
 
 def asks_for_search(options: Options) -> bool:

@@ -20,9 +20,18 @@ from .oracles import commutator, cubes
 from .oracles import node as node_oracle
 from .plan import Kind, Plan, Task, Unsolved
 from .program import FRAME, Op, paused_collector
-from .reductions import factors, gadgets, mirrors, parities, phases, symmetric, whole_diagram
+from .reductions import (
+    amplified,
+    factors,
+    gadgets,
+    mirrors,
+    parities,
+    phases,
+    symmetric,
+    whole_diagram,
+)
 from .search import MAX_CX, Search
-from .states import fitted, multiplexer, stabilizer, staircase, trees
+from .states import fitted, gradient, multiplexer, stabilizer, staircase, trees
 from .states import node as node_state
 
 _STATES, _ORACLES = {Kind.STATE}, {Kind.PHASE, Kind.SIGN}
@@ -40,6 +49,10 @@ def _is_irregular(search: Search) -> bool:
     return search.task.num_qubits <= 6 or not search.is_symmetric
 
 
+def _counts_t(search: Search) -> bool:
+    return search.goal.objective == "t"
+
+
 # Those that are quick and often cheap come first, since their cost lets later ones give up.
 CONSTRUCTIONS = [
     Construction("stabilizer", _STATES, stabilizer.plans),
@@ -54,7 +67,8 @@ CONSTRUCTIONS = [
     Construction("cubes", _ORACLES, cubes.plans),
     Construction("gadgets", _ORACLES, gadgets.plans),
     Construction("staircase", _STATES, staircase.plans),
-    Construction("staircase", _STATES, staircase.plans_for_sites, reads=MatrixProduct),
+    Construction("amplified", _STATES, amplified.plans, _counts_t),
+    Construction("gradient", _STATES, gradient.plans, _counts_t),
     Construction("fitted", _STATES, fitted.plans),
     Construction("multiplexer", _STATES, multiplexer.plans, _is_irregular),
     Construction("parities", _STATES, parities.plans, _is_irregular),
@@ -65,6 +79,7 @@ CONSTRUCTIONS = [
 ]
 
 APPROXIMATIONS = [
+    Construction("gradient", _STATES, gradient.plans, _counts_t),
     Construction("pruned", _STATES, pruned.plans),
     Construction("truncated", _STATES, truncated.plans),
     Construction("truncated", _STATES, truncated.plans_for_sites, reads=MatrixProduct),
@@ -152,7 +167,10 @@ def fidelity_curve(task: Task, goal: Goal) -> list[Plan]:
 
 
 def _run(task: Task, method: str, goal: Goal, whole_curve: bool) -> tuple[list[Plan], list[Point]]:
-    named = [c._replace(suits=None) for c in _ALL if c.name == method]
+    exact, inexact = (
+        _named(method, some) for some in (ONLY_BY_NAME + CONSTRUCTIONS, APPROXIMATIONS)
+    )
+    named = exact + inexact
     is_direct = isinstance(task.source, NodeTable) and any(Kind.FLIP in c.kinds for c in named)
     if task.kind is Kind.FLIP and not is_direct:
         # A bit flip is a sign on "target and f(x)" between two H gates.
@@ -164,14 +182,17 @@ def _run(task: Task, method: str, goal: Goal, whole_curve: bool) -> tuple[list[P
     with stage("Planning"), paused_collector():
         task = _readable(task, named)
         goal = _within_map(goal, task)
-        agenda = Agenda(
-            task, replace(goal, fidelity=1), named or CONSTRUCTIONS, CONSTRUCTIONS, whole_curve
-        )
-        is_inexact = any(c.name == method for c in APPROXIMATIONS)
-        plans = [] if is_inexact else agenda.run()
-        if goal.fidelity < 1 and (is_inexact or not named):
-            plans = _approximated(task, goal, named or APPROXIMATIONS, plans)
+        if not named:
+            exact, inexact = CONSTRUCTIONS, APPROXIMATIONS
+        agenda = Agenda(task, replace(goal, fidelity=1), exact, CONSTRUCTIONS, whole_curve)
+        plans = agenda.run()
+        if goal.fidelity < 1:
+            plans = _approximated(task, goal, inexact, plans)
         return plans, agenda.estimates
+
+
+def _named(method: str, constructions: list[Construction]) -> list[Construction]:
+    return [c._replace(suits=None) for c in constructions if c.name == method]
 
 
 def _readable(task: Task, named: list[Construction]) -> Task:

@@ -87,7 +87,7 @@ class Search:
         """
         if bound.ancillas > self.goal.max_ancillas or bound.cx > MAX_CX:
             return False
-        any_width = bound.cx > SMALL_CX and not self._ledger.whole_curve
+        any_width = self.goal.size(bound) > SMALL_CX and not self._ledger.whole_curve
         if self._is_beaten(bound, any_width):
             return False
         return self._parent is None or self._parent.could_win(bound.beside(self._overhead))

@@ -31,7 +31,7 @@ from test.structured import STATE_KINDS, random_truth, random_vector
 # The kind of input that a construction needs; None for any.
 STATES = dict.fromkeys(["auto", "paper", "node", "reordered", "staircase", "multiplexer", "window"])
 STATES |= {"checkpoints": "sparse", "symmetric": "symmetric", "factors": "product"}
-STATES |= {"parities": "parity", "mirrors": "mirror", "trees": "tree"}
+STATES |= {"parities": "parity", "mirrors": "mirror", "trees": "tree", "amplified": "range"}
 STATES |= {"stabilizer": random_stabilizer, "phases": random_phased}
 STATES |= {"fitted": None}
 ORACLES = dict.fromkeys(["auto", "paper", "node", "reordered", "cubes", "window", "commutator"])

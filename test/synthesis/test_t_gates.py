@@ -9,6 +9,7 @@ from qiskit_aer import AerSimulator
 from benchmarks import referee
 from qiskit_fbdd import (
     FBDD,
+    WFBDD,
     FBDDBitFlipOracle,
     FBDDPhaseOracle,
     WFBDDLCUBlockEncoding,
@@ -16,11 +17,17 @@ from qiskit_fbdd import (
     WFBDDStatePreparation,
     library,
 )
+from qiskit_fbdd.diagrams.analysis.levels import Levels
+from qiskit_fbdd.diagrams.wfbdd import state_table
+from qiskit_fbdd.synthesis.blocks.addition import add
+from qiskit_fbdd.synthesis.blocks.level_rotations import turns_of
 from qiskit_fbdd.synthesis.clifford_t import with_named_gates
-from qiskit_fbdd.synthesis.program import Program
+from qiskit_fbdd.synthesis.program import FRAME, Program
+from qiskit_fbdd.synthesis.states import gradient
 from test import circuits
 from test.random_diagrams import seeds
 from test.structured import random_truth, random_vector
+from test.synthesis.test_fidelity import assert_keeps_its_word
 
 
 def assert_measured_form(gate, start=None):
@@ -133,3 +140,50 @@ def test_a_sum_of_paulis_for_t():
     assert (resources.num_t, resources.num_rotations) == counted_by_qiskit(gate.definition)
     assert_measured_form(gate)
     assert_measured_form(WFBDDLCUBlockEncoding.from_sparse_pauli_op(operator).inverse())
+
+
+@pytest.mark.parametrize("size", [1, 2, 4])
+def test_the_adder_adds(size):
+    registers = [range(k * size, (k + 1) * size) for k in range(3)]
+    program = Program(add(*registers))
+    start = circuits.random_input(2 * size)
+    wanted = {x % 2**size | (x + (x >> size)) % 2**size << size: a for x, a in enumerate(start)}
+    circuits.assert_maps(program.to_circuit(3 * size), start, wanted)
+    frame = Program([op for op in program.ops if op.role is FRAME])
+    start = circuits.random_input(3 * size)
+    circuits.assert_maps(frame.to_circuit(3 * size), start, start)
+
+
+@settings(max_examples=12)
+@given(seeds)
+def test_the_gradient_at_a_few_bits(seed):
+    vector, fidelity = random_vector(seed, 2 + seed % 3), [0.9, 0.999][seed % 2]
+    gate = WFBDDStatePreparation(vector, method="gradient", objective="t", fidelity=fidelity)
+    assert_keeps_its_word(gate, vector, fidelity)
+    assert_measured_form(gate)
+    assert gate.resources(measured=True).num_rotations <= 6
+
+
+@given(seeds)
+def test_the_gradients_distance_is_computed_without_cancellation(seed):
+    vector = random_vector(seed)
+    levels = Levels.of(state_table(WFBDD.from_statevector(vector)), 999, all_vars=True)
+    turns, _ = turns_of(levels)
+    for bits in (5, 30):
+        states = []
+        for step in (2**-60, 4 * np.pi / 2**bits):
+            below = np.ones((2, 1))
+            for turn in reversed(turns):
+                angles = (step * np.rint(a / step) for a in (turn.theta, turn.phi))
+                below = np.hstack(gradient._weights(*angles)[:, :, None] * below[turn.children])
+            states.append(below[0])
+        distance, overlap = gradient._compared(turns, bits)
+        assert distance == pytest.approx(np.linalg.norm(states[0] - states[1]), rel=1e-4, abs=1e-14)
+        assert overlap == pytest.approx(np.vdot(*states), abs=1e-13)
+
+
+def test_uniform_states_take_two_rotations():
+    gate = WFBDDStatePreparation(vector := -1j * (np.arange(256) < 171) / 171**0.5, objective="t")
+    assert gate.method == "amplified" and gate.resources().num_rotations == 2
+    circuits.assert_prepares(gate, vector)
+    assert_measured_form(gate)

@@ -18,11 +18,17 @@ Visit = Callable[[int, int | None], None]
 
 
 def route(
-    table: NodeTable, needed: Sequence[bool], first_ancilla: int, ops: list[Op], visit: Visit
+    table: NodeTable,
+    needed: Sequence[bool],
+    first_ancilla: int,
+    ops: list[Op],
+    visit: Visit,
+    only_ands: bool = False,
 ) -> int:
     """Visit each node that is ``needed`` or lies above one, and return the ancillas used.
 
     Branching costs 3 CX with one such child and 4 to 6 with two, and as much again to undo.
+    With ``only_ands`` it is always one AND onto a clean ancilla, which takes the fewest T gates.
     """
     active = [False, False]
     for u in table.inner:
@@ -41,7 +47,7 @@ def route(
         tokened[u] = farthest > place
         farthest = max(farthest, position[low[u]], position[high[u]])
 
-    router = _Router(first_ancilla)
+    router = _Router(first_ancilla, only_ands)
     undo: list[tuple[int, list[Op], int | None]] = []
     for place, u in enumerate(order):
         token = router.tokens.pop(u, None)
@@ -96,7 +102,8 @@ def _schedule(table: NodeTable, nodes: list[int], low: list[int], high: list[int
 class _Router:
     """Passes tokens from parents to children."""
 
-    def __init__(self, first_ancilla: int) -> None:
+    def __init__(self, first_ancilla: int, only_ands: bool) -> None:
+        self._only_ands = only_ands
         self.tokens: dict[int, int] = {}
         self.free: list[int] = []
         self.next_ancilla = first_ancilla
@@ -117,6 +124,12 @@ class _Router:
             tokens[low or high] = x
         elif low == high:
             self._pass_on(gates, token, low)
+        elif self._only_ands:
+            _toffoli(gates, token, x, int(bool(high)), fresh := self._allocate(), is_clean=True)
+            if low and high:
+                gates.append(Op("cx", (fresh, token), (), FRAME))
+                self._pass_on(gates, token, low)
+            self._pass_on(gates, fresh, high or low)
         elif not (low and high):
             if (low or high) not in tokens:
                 fresh = tokens[low or high] = self._allocate()

@@ -9,7 +9,7 @@ from ...diagrams.analysis.compression import Reordering
 from ...diagrams.core.weighting import signs
 from ...diagrams.table import NodeTable
 from ..cost import Cost
-from ..oracles.node import oracle_plan, signs_plan
+from ..oracles.node import signs_plan, token_plans
 from ..plan import Kind, Offer, Plan, Result
 from ..search import Search
 from ..states.node import state_plan
@@ -27,7 +27,7 @@ _GROWTH = 8
 def plans(search: Search) -> Iterator[Result]:
     """Yield the token circuits of the reduced and the sifted diagram, and offer free orders."""
     for table in dict.fromkeys([search.reduced, search.sifted or search.reduced]):
-        yield from (found := list(_token_plans(search.task.kind, table)))
+        yield from (found := list(_token_plans(search, table)))
     if search.sifted is not None and all(plan.num_ancillas for plan in found):
         least = min((plan.cost for plan in found), key=search.goal.rank)
         bound = replace(least.times(_BEST_GAIN), ancillas=1)
@@ -40,7 +40,7 @@ def _free_orders(search: Search, table: NodeTable, cap: int, likely: int, bound:
 
     def run() -> Iterator[Result]:
         reordering = Reordering(cap)
-        yield from _token_plans(search.task.kind, reordering.compressed(table))
+        yield from _token_plans(search, reordering.compressed(table))
         search.spend(cap - reordering.work - likely)
         if reordering.work < cap // 2:
             yield _free_orders(search, table, _GROWTH * cap, _GROWTH * cap, bound)
@@ -48,10 +48,11 @@ def _free_orders(search: Search, table: NodeTable, cap: int, likely: int, bound:
     return Offer(likely, run, bound)
 
 
-def _token_plans(kind: Kind, table: NodeTable) -> Iterator[Plan]:
+def _token_plans(search: Search, table: NodeTable) -> Iterator[Plan]:
+    kind = search.task.kind
     if kind is Kind.STATE:
         yield state_plan(table)
     else:
-        yield oracle_plan(table, sign=kind is Kind.SIGN)
+        yield from token_plans(search, table)
     if kind is Kind.SIGN and table.num_vars:
-        yield signs_plan(signs(table))
+        yield signs_plan(signs(table), only_ands=search.goal.objective == "t")

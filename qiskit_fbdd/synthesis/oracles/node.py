@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ...diagrams.table import NodeTable
+from ...diagrams.table import NodeTable, make_table
 from ..blocks.tokens import route
 from ..plan import Kind, Plan
 from ..program import FRAME, SCALED, Program
@@ -18,10 +18,37 @@ from ..search import Search
 
 def plans(search: Search) -> Iterator[Plan]:
     """Yield the token circuit of the diagram in its given order."""
-    yield oracle_plan(search.reduced, sign=search.task.kind is Kind.SIGN)
+    yield from token_plans(search, search.reduced)
 
 
-def oracle_plan(table: NodeTable, *, sign: bool) -> Plan:
+def token_plans(search: Search, table: NodeTable) -> Iterator[Plan]:
+    """Yield the token circuit of a reduced diagram, and one with fewer T gates if those count."""
+    sign = search.task.kind is Kind.SIGN
+    yield oracle_plan(table, sign=sign)
+    if search.goal.objective == "t":
+        yield oracle_plan(table, sign=True, only_ands=True) if sign else one_rotation_plan(table)
+
+
+def one_rotation_plan(table: NodeTable) -> Plan:
+    """Return the token circuit that gathers the solutions in one token, and turns that."""
+    program = Program(scaled_phase=table.root == 1)
+    if table.root < 2:
+        return Plan(program)
+    # The 1-terminal gets a node, so that the solutions' token is made like any other.
+    moved = [0, table.size, *table.inner]
+    low, high = ([0, 1, *(moved[c] for c in side[2:]), 1] for side in (table.low, table.high))
+    joined = make_table(table.num_vars, [*table.var, 0], low, high, table.root)
+    accepts = [u > 1 and joined.low[u] == 1 for u in range(joined.size)]
+
+    def visit(u: int, token: int | None) -> None:
+        if accepts[u]:
+            assert token is not None
+            program.add("p", token, params=(1,), role=SCALED)
+
+    return Plan(program, route(joined, accepts, table.num_vars, program.ops, visit, True))
+
+
+def oracle_plan(table: NodeTable, *, sign: bool, only_ands: bool = False) -> Plan:
     """Return the token circuit that puts a phase on a reduced diagram's solutions."""
     program = Program()
     edges = table.low[2:] + table.high[2:]
@@ -44,11 +71,13 @@ def oracle_plan(table: NodeTable, *, sign: bool) -> Plan:
         if table.low[u] == terminal:
             program.add("x", x, role=FRAME)
 
-    num_ancillas = route(table, [True] * len(table.var), table.num_vars, program.ops, visit)
+    num_ancillas = route(
+        table, [True] * len(table.var), table.num_vars, program.ops, visit, only_ands
+    )
     return Plan(program, num_ancillas)
 
 
-def signs_plan(signs: NodeTable) -> Plan:
+def signs_plan(signs: NodeTable, only_ands: bool) -> Plan:
     """Return the token circuit of a diagram with complement edges, which are negative weights."""
     program = Program()
     negated = [w0.real < 0 for w0 in signs.w0]
@@ -64,4 +93,4 @@ def signs_plan(signs: NodeTable) -> Plan:
             program.add("cz" if controls else "z", *controls, signs.var[u])
 
     needed = [a or b for a, b in zip(negated, differs)]
-    return Plan(program, route(signs, needed, signs.num_vars, program.ops, visit))
+    return Plan(program, route(signs, needed, signs.num_vars, program.ops, visit, only_ands))
