@@ -17,7 +17,7 @@ from ..synthesis import planner
 from ..synthesis.goal import Options
 from ..synthesis.plan import Kind, Task
 from ..synthesis.program import Program
-from .diagram_gate import DiagramGate, Resources, by_fidelity, given_to
+from .diagram_gate import DiagramGate, by_fidelity, given_to
 from .resources import Resources
 
 if TYPE_CHECKING:

@@ -69,6 +69,7 @@ CONSTRUCTIONS = [
     Construction("staircase", _STATES, staircase.plans),
     Construction("amplified", _STATES, amplified.plans, _counts_t),
     Construction("gradient", _STATES, gradient.plans, _counts_t),
+    Construction("staircase", _STATES, staircase.plans_for_sites, reads=MatrixProduct),
     Construction("fitted", _STATES, fitted.plans),
     Construction("multiplexer", _STATES, multiplexer.plans, _is_irregular),
     Construction("parities", _STATES, parities.plans, _is_irregular),

@@ -104,6 +104,4 @@ class _Orders:
             # On a map, or for depth, the sum over the bonds does not tell which order is best.
             elif found.cx < self._least_cx or goal.coupling is not None or goal.objective != "cx":
                 self._least_cx = found.cx
-                yield Subtask.approximating(
-                    Task(Kind.STATE, MatrixProduct(found.sites)), found.fidelity
-                )
+                yield Subtask.instead(Task(Kind.STATE, MatrixProduct(found.sites)), found.fidelity)
