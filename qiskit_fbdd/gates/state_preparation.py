@@ -65,7 +65,7 @@ class WFBDDStatePreparation(DiagramGate):
         self._inverted = bool(inverse)
         given: Any
         if isinstance(state, MatrixProduct):
-            given, task, method = state, Task(Kind.STATE, state), method or "auto"
+            given, task = state, Task(Kind.STATE, state)
         else:
             given = as_state(state, num_qubits, normalize)
             task = Task(Kind.STATE, state_table(given))
