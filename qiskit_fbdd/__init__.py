@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .diagrams.core.limits import LimitError
     from .diagrams.fbdd import FBDD
     from .diagrams.wfbdd import WFBDD
-    from .formats.loading import load
+    from .formats.loading import load, load_formula
     from .formulas.formula import Formula
     from .gates.block_encodings.lcu import WFBDDLCUBlockEncoding
     from .gates.block_encodings.projector import WFBDDProjectorBlockEncoding
@@ -30,7 +30,7 @@ _HOMES = {
     "diagrams.fbdd": ["FBDD"],
     "diagrams.core.limits": ["LimitError"],
     "diagrams.wfbdd": ["WFBDD"],
-    "formats.loading": ["load"],
+    "formats.loading": ["load", "load_formula"],
     "formulas.formula": ["Formula"],
     "gates.resources": ["Resources"],
     "gates.block_encodings.lcu": ["WFBDDLCUBlockEncoding"],
@@ -63,6 +63,7 @@ __all__ = [
     "generate_pass_manager",
     "library",
     "load",
+    "load_formula",
     "verify",
 ]
 

@@ -14,7 +14,7 @@ from qiskit.circuit.exceptions import CircuitError
 
 from .diagrams.building.expression import names_in
 from .diagrams.output.atomic import PathLike
-from .formats.loading import load
+from .formats.loading import load_formula
 from .gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 from .gates.state_preparation import WFBDDStatePreparation
 from .qiskit_internals import Expression, SimulatedOracle, expression_formula
@@ -87,7 +87,7 @@ class _DropInOracle(SimulatedOracle):
     @classmethod
     def from_dimacs_file(cls, filename: PathLike, **others: Any) -> Self:
         """Return the oracle of a CNF file. Variable ``k`` is qubit ``k - 1``, used or not."""
-        return cls(load(filename), **others)
+        return cls(load_formula(filename), **others)
 
 
 class PhaseOracleGate(_DropInOracle, FBDDPhaseOracle):

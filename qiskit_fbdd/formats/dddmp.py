@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..diagrams.core.builder import Builder
+from ..diagrams.core.network import Network
 from ..diagrams.fbdd import FBDD
+from ..formulas.formula import Formula
 from .header import Header
 from .source import Options, Source, shorten
 
@@ -13,8 +15,8 @@ _VERSIONS = ("DDDMP-1.0", "DDDMP-2.0", "DDDMP-3.0")
 _TERMINALS = {"0": 0, "F": 0, "1": 1, "T": 1}
 
 
-def read(source: Source, options: Options) -> FBDD:
-    """Return the diagram of one root, with its complement edges resolved."""
+def read(source: Source, options: Options) -> FBDD | Formula:
+    """Return one root's diagram, or the formula of several, with complement edges resolved."""
     if b".mode B" in source.data[:200]:
         raise source.error(None, "binary DDDMP is not supported: save the file in text mode (A)")
     lines = source.lines()
@@ -28,12 +30,17 @@ def read(source: Source, options: Options) -> FBDD:
     builder = Builder(num_vars)
     rows = _nodes(source, lines, header, variables, builder)
     roots = header.integers(".rootids", num_roots)
-    root = roots[source.choose_output(options, num_roots, header.names(".rootnames", num_roots))]
-    if root not in rows:
-        raise header.error(".rootids", f"root {root} is not among the nodes")
+    root_names = header.names(".rootnames", num_roots)
+    chosen = [roots[k] for k in source.choose_outputs(options, num_roots, root_names)]
+    for root in chosen:
+        if root not in rows:
+            raise header.error(".rootids", f"root {root} is not among the nodes")
     is_old = header.words[".ver"] == [_VERSIONS[0]]
     names = header.names(".varnames" if is_old else ".suppvarnames", num_vars)
-    return FBDD(builder.table(rows[root][0]), names)
+    tables = [builder.table(rows[root][0]) for root in chosen]
+    if len(tables) == 1:
+        return FBDD(tables[0], names)
+    return Formula(Network.of_tables(tables), names, root_names)
 
 
 def _header(source: Source, lines: Iterator[tuple[int, str]]) -> Header:

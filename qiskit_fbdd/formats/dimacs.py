@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from ..diagrams.building.clauses import from_clauses
+from ..diagrams.building.clauses import from_clauses, network_of
 from ..diagrams.core.boolean import renumber
 from ..diagrams.fbdd import FBDD
+from ..formulas.formula import Formula
 from .source import Options, Source, shorten
 
 _PROJECTION = re.compile(r"(?:c\s+p\s+show\b|(?:c\s+ind|vp)(?=\s+-?[0-9]))(.*)", re.IGNORECASE)
@@ -24,8 +25,8 @@ class _Formula:
     weight_line: int | None = None
 
 
-def read(source: Source, options: Options) -> FBDD:
-    """Return the diagram of the formula, in the file's variable order."""
+def read(source: Source, options: Options) -> Formula | FBDD:
+    """Return the formula, or the diagram of its projection, which no network of its size holds."""
     formula = _parse(source)
     for var, line in formula.shown.items():
         if var > formula.num_vars:
@@ -47,7 +48,7 @@ def read(source: Source, options: Options) -> FBDD:
             formula.projection_line,
             "the projection is ignored: pass project=True to keep only the variables that it lists",
         )
-    return FBDD(from_clauses(formula.clauses, formula.num_vars, options.max_nodes))
+    return Formula(network_of(formula.clauses, formula.num_vars))
 
 
 def _parse(source: Source) -> _Formula:

@@ -7,10 +7,14 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from ..diagrams.base import given_names
+from ..diagrams.building.compilation import in_order
 from ..diagrams.core.limits import DEFAULT_MAX_NODES
+from ..diagrams.fbdd import FBDD
 from ..diagrams.output.atomic import PathLike
+from ..formulas.formula import Formula, network_of
 from ..progress import stage
-from . import dddmp, dimacs, json_files, npy, pla
+from . import aiger, blif, dddmp, dimacs, json_files, npy, pla
 from .csv import reader as csv_files
 from .source import Options, Source
 
@@ -18,6 +22,9 @@ _BY_SUFFIX = {
     ".cnf": dimacs,
     ".dimacs": dimacs,
     ".pla": pla,
+    ".blif": blif,
+    ".aag": aiger,
+    ".aig": aiger,
     ".dddmp": dddmp,
     ".npy": npy,
     ".json": json_files,
@@ -26,8 +33,10 @@ _BY_SUFFIX = {
 }
 _BY_CONTENT = [
     (r"\A\s*[\[{]", json_files),
+    (r"\A\s*aag\s", aiger),
     (r"^[^\S\n]*\.ver\s", dddmp),
     (r"^[^\S\n]*\.(?:i|o|ilb|mv)\s", pla),
+    (r"^[^\S\n]*\.(?:inputs|outputs|names)\s", blif),
     (r"^[^\S\n]*p[^\S\n]+w?cnf\s", dimacs),
 ]
 
@@ -43,13 +52,13 @@ def load(
     """Read a file, gzipped or not, by its extension or else by its content.
 
     Args:
-        path: A DIMACS CNF, Espresso PLA or DDDMP file; amplitudes as .npy, JSON or CSV; or a
-            file from :meth:`FBDD.save`.
+        path: A DIMACS CNF, Espresso PLA, BLIF, AIGER or DDDMP file; amplitudes as .npy, JSON
+            or CSV; or a file from :meth:`FBDD.save`.
         output: The index or name of one output, where the file has several.
         normalize: Whether to rescale amplitudes whose norm is not 1.
         project: Whether to keep only the variables on a CNF file's projection lines, in
             ascending order, with the others quantified existentially.
-        max_nodes: The most nodes to hold at once while building a CNF or PLA.
+        max_nodes: The most nodes to hold at once while building the diagram of a formula.
 
     Returns:
         An :class:`FBDD` for a function, or a :class:`WFBDD` for a state.
@@ -59,14 +68,60 @@ def load(
         ValueError: The content is wrong. The message names the file, the line and the cause.
         LimitError: The file or its diagram is too large.
     """
-    with stage(f"Reading {path}"):
-        source = Source.read(path)
-        options = Options(output, max_nodes, normalize, project)
-        with source.naming_errors():
-            reader = _reader(source)
-            if reader not in (pla, dddmp):
-                source.choose_output(options, 1, None)
-            return reader.read(source, options)
+    return Content(path, Options(output, max_nodes, normalize, project)).diagram()
+
+
+def load_formula(path: PathLike, output: int | str | None = None) -> Formula:
+    """Read a Boolean function as it is written, in time linear in the file.
+
+    Args:
+        path: A DIMACS CNF, Espresso PLA, combinational BLIF or AIGER file, gzipped or not. A
+            function's diagram, in DDDMP or from :meth:`FBDD.save`, is wrapped as it is.
+        output: The index or name of the one output to keep. The default is all of them.
+
+    Raises:
+        OSError: The file cannot be read.
+        ValueError: The content is wrong, is sequential or hierarchical, or is a state. The
+            message names the file, the line and the cause.
+        LimitError: The file is too large.
+    """
+    # A state is refused for being one, whatever its norm.
+    return Content(path, Options(output, normalize=True, all_outputs=True)).formula()
+
+
+class Content:
+    """What a file holds, read once, to be had as a formula or as a diagram."""
+
+    def __init__(self, path: PathLike, options: Options) -> None:
+        with stage(f"Reading {path}"):
+            source = Source.read(path)
+            with source.naming_errors():
+                reader = _reader(source)
+                if reader not in (pla, blif, aiger, dddmp):
+                    source.choose_outputs(options, 1, None)
+                self.held = reader.read(source, options)
+        self._source, self._max_nodes = Source(source.name, b""), options.max_nodes
+        self._keeps_order = reader in (dimacs, pla)
+
+    def formula(self) -> Formula:
+        """Return the function as a formula."""
+        if isinstance(self.held, Formula):
+            return self.held
+        if not isinstance(self.held, FBDD):
+            raise self._source.error(None, "the file holds a state, not a Boolean function")
+        return Formula(network_of(self.held), given_names(self.held))
+
+    def diagram(self) -> Any:
+        """Return the diagram of the state, or of the only output that was read."""
+        if not isinstance(formula := self.held, Formula):
+            return formula
+        with stage(f"Reading {self._source.name}"), self._source.naming_errors():
+            if not self._keeps_order:
+                return formula.to_fbdd(max_nodes=self._max_nodes)
+            network = network_of(formula)
+            wires = [*network.outputs, *(a for node in network.nodes for a in node.inputs)]
+            used = sorted({(a >> 1) - 1 for a in wires if 0 < a >> 1 <= network.num_vars})
+            return FBDD(in_order(network, used, self._max_nodes), given_names(formula))
 
 
 def _reader(source: Source) -> ModuleType:
@@ -79,9 +134,13 @@ def _reader(source: Source) -> ModuleType:
         return _BY_SUFFIX[suffix]
     if source.data.startswith(b".ver"):
         return dddmp
+    if source.data.startswith(b"aig "):
+        return aiger
     for pattern, reader in _BY_CONTENT:
         if re.search(pattern, source.text, re.MULTILINE | re.IGNORECASE):
             return reader
     if re.search(r"^[^\S\n]*[\"(|+-]*\.?[0-9]", source.text, re.MULTILINE):
         return csv_files
-    raise source.error(None, "the format is not DIMACS CNF, PLA, DDDMP, .npy, JSON or CSV")
+    raise source.error(
+        None, "the format is not DIMACS CNF, PLA, BLIF, AIGER, DDDMP, .npy, JSON or CSV"
+    )

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ..diagrams.building.clauses import from_cubes
-from ..diagrams.core.boolean import negate
-from ..diagrams.fbdd import FBDD
+from ..diagrams.core.network import NetworkBuilder, variable
+from ..formulas.formula import Formula
 from .header import Header
+from .netlist import cube
 from .source import Options, Source, shorten
 
 _KEYWORDS = (".i", ".o", ".p", ".ilb", ".ob", ".type", ".model", ".phase")
@@ -13,25 +13,24 @@ _TYPES = ("f", "fd", "fr", "fdr", "r", "dr", "esop")
 _SEPARATORS = str.maketrans("", "", "|,;")
 
 
-def read(source: Source, options: Options) -> FBDD:
-    """Return the diagram of one output."""
+def read(source: Source, options: Options) -> Formula:
+    """Return the formula, whose outputs share their rows."""
     header, rows = _parse(source)
     num_inputs, num_outputs = header.num_vars(".i"), header.count(".o")
     kind = "".join(header.words.get(".type", ["fd"])).lower()
     if kind not in _TYPES:
         raise header.error(".type", f"unknown type {shorten(kind)}: expected one of {_TYPES}")
-    column = num_inputs + source.choose_output(
-        options, num_outputs, header.names(".ob", num_outputs)
-    )
+    names = header.names(".ob", num_outputs)
+    chosen = source.choose_outputs(options, num_outputs, names)
     # Types r and dr list where the function is off, and the others where it is on.
     marks = {"r": "0", "dr": "0-2"}.get(kind, "14")
-    cubes = [
-        [(var, bit == "1") for var, bit in enumerate(row[:num_inputs]) if bit in "01"]
-        for row in rows
-        if row[column] in marks
-    ]
-    table = from_cubes(cubes, num_inputs, options.max_nodes, exclusive=kind == "esop")
-    return FBDD(table if "1" in marks else negate(table), header.names(".ilb", num_inputs))
+    builder = NetworkBuilder(num_inputs)
+    inputs = [variable(x) for x in range(num_inputs)]
+    cubes = [(cube(builder, inputs, row), row[num_inputs:]) for row in rows]
+    join = builder.parity if kind == "esop" else builder.any
+    outputs = [join(a for a, row in cubes if row[k] in marks) ^ ("1" not in marks) for k in chosen]
+    var_names = header.names(".ilb", num_inputs)
+    return Formula(builder.network(outputs), var_names, names and [names[k] for k in chosen])
 
 
 def _parse(source: Source) -> tuple[Header, list[str]]:

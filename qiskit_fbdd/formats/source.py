@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import codecs
 import gzip
+import inspect
 import io
 import os
 import re
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -44,6 +45,8 @@ class Options:
     max_nodes: int = DEFAULT_MAX_NODES
     normalize: bool = False
     project: bool = False
+    all_outputs: bool = False
+    """Whether to read every output where none is chosen."""
 
 
 @dataclass(frozen=True)
@@ -106,16 +109,19 @@ class Source:
         return kind(f"{self._where(line)}: {cause}")
 
     def warn(self, line: int | None, cause: str) -> None:
-        """Warn the caller of :func:`load` about something that the diagram leaves out."""
-        warnings.warn(f"{self._where(line)}: {cause}", stacklevel=4)
+        """Warn the package's caller about something that the result leaves out."""
+        frame, level = inspect.currentframe(), 1
+        while frame and frame.f_globals.get("__name__", "").startswith("qiskit_fbdd."):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(f"{self._where(line)}: {cause}", stacklevel=level)
 
-    def integer(self, line: int, token: str, what: str, minimum: int | None = None) -> int:
+    def integer(self, line: int | None, token: str, what: str, minimum: int | None = None) -> int:
         """Return a token's value, or an error that says what it should have been."""
         if not _INTEGER.fullmatch(token) or (minimum is not None and int(token) < minimum):
             raise self.error(line, f"expected {what}, found {shorten(token)}")
         return int(token)
 
-    def num_vars(self, line: int, token: str) -> int:
+    def num_vars(self, line: int | None, token: str) -> int:
         """Return a header's number of variables, which must be within the limit."""
         number = self.integer(line, token, "a number of variables", 0)
         if number > MAX_VARS:
@@ -124,15 +130,20 @@ class Source:
             )
         return number
 
-    def choose_output(self, options: Options, count: int, names: list[str] | None) -> int:
-        """Return the index of the output that the caller asked for."""
+    def choose_outputs(
+        self, options: Options, count: int, names: list[str] | None
+    ) -> Sequence[int]:
+        """Return the indices of the outputs that the caller asked for."""
         output = options.output
-        if output is None and count == 1:
-            return 0
+        if output is None and (count == 1 or (count and options.all_outputs)):
+            if count > MAX_VARS:
+                cause = f"{count:,} outputs are over the limit of {MAX_VARS:,}"
+                raise self.error(None, cause, LimitError)
+            return range(count)
         if names and output in names:
-            return names.index(str(output))
+            return [names.index(str(output))]
         if str(output).isdecimal() and int(str(output)) < count:
-            return int(str(output))
+            return [int(str(output))]
         listed = [f"{k} ({names[k]})" if names else str(k) for k in range(min(count, 100))]
         cause = f"the file has {count} outputs" if output is None else f"no output {output!r}"
         advice = f": pass output= with one of {', '.join(listed)}{', ...' * (count > 100)}"

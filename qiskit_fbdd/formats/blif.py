@@ -1,0 +1,107 @@
+"""Combinational BLIF. Input ``k`` of the first model is qubit ``k``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..formulas.formula import Formula
+from .netlist import Cover, Netlist
+from .source import Options, Source, shorten
+
+_LATCH = "a latch holds state: only combinational logic can be read"
+_SUBCIRCUIT = "a subcircuit is not supported: flatten the design first"
+_REFUSED = {
+    ".latch": _LATCH,
+    ".mlatch": _LATCH,
+    ".start_kiss": "a state machine holds state: only combinational logic can be read",
+    ".subckt": _SUBCIRCUIT,
+    ".blackbox": "a black box has no logic to read",
+    ".gate": "a library gate is not supported: write the design unmapped, with .names",
+}
+# Names, timing and attributes, none of which changes the logic.
+_SKIPPED = frozenset(
+    """.model .search .clock .cycle .clock_event .area .delay .wire_load_slope .wire .input_arrival
+    .default_input_arrival .output_required .default_output_required .input_drive
+    .default_input_drive .max_input_load .default_max_input_load .output_load .default_output_load
+    .and_gate_delay .attr .param .cname""".split()  # noqa: SIM905
+)
+
+
+def read(source: Source, options: Options) -> Formula:
+    """Return the formula of the first model."""
+    netlist = Netlist(source)
+    outputs: list[tuple[int, str, bool]] = []
+    gates: list[tuple[str, int, list[str], list[tuple[int, list[str]]]]] = []
+    rows, number = None, 1
+    for number, words in _statements(source):
+        keyword = words[0].lower()
+        if keyword[0] != ".":
+            if rows is None:
+                found = shorten(" ".join(words))
+                raise source.error(number, f"expected a keyword such as .names, found {found}")
+            rows.append((number, words))
+            continue
+        rows = None
+        if keyword in (".end", ".e", ".exdc") or (keyword == ".model" and outputs):
+            if keyword == ".exdc":
+                source.warn(number, "the don't-cares are ignored: the outputs follow the gates")
+            break
+        if keyword in (".inputs", ".input"):
+            for name in words[1:]:
+                netlist.add_input(number, name)
+        elif keyword in (".outputs", ".output"):
+            outputs += [(number, name, False) for name in words[1:]]
+        elif keyword == ".names" and len(words) > 1:
+            gates.append((words[-1], number, words[1:-1], rows := []))
+        elif keyword == ".conn" and len(words) == 3:
+            gates.append((words[2], number, [words[1]], [(number, ["1", "1"])]))
+        elif keyword not in _SKIPPED:
+            unknown = f"{shorten(' '.join(words))} is no statement of combinational BLIF"
+            raise source.error(number, _REFUSED.get(keyword, unknown))
+    else:
+        # The format lets .end be left out, but a gate with no row yet is more likely a cut.
+        if rows == [] and gates[-1][2]:
+            raise source.error(number, "the file ends before this gate's rows, and has no .end")
+    if not outputs:
+        raise source.error(number, "the model has no .outputs")
+    for name, *gate in gates:
+        netlist.add_gate(name, _cover(source, *gate))  # type: ignore[arg-type]
+    names = [name for _, name, _ in outputs]
+    chosen = source.choose_outputs(options, len(outputs), names)
+    network = netlist.network(outputs)
+    if len(chosen) < len(outputs):
+        network = network.only([network.outputs[k] for k in chosen])
+    return Formula(network, netlist.inputs, [names[k] for k in chosen])
+
+
+def _statements(source: Source) -> Iterator[tuple[int, list[str]]]:
+    """Yield the words of each statement, with its first line. A backslash continues a line."""
+    words: list[str] = []
+    first = 1
+    for number, line in source.lines():
+        text = line.partition("#")[0].rstrip()
+        first = first if words else number
+        words += text.removesuffix("\\").split()
+        if words and not text.endswith("\\"):
+            yield first, words
+            words = []
+    if words:
+        raise source.error(first, "the file ends in a line that a backslash continues")
+
+
+def _cover(
+    source: Source, line: int, inputs: list[str], rows: list[tuple[int, list[str]]]
+) -> Cover:
+    texts: list[str] = []
+    for number, words in rows:
+        row = "".join(words)
+        if len(row) != len(inputs) + 1 or row[:-1].strip("01-") or words[-1] not in ("0", "1"):
+            raise source.error(
+                number,
+                f"expected {len(inputs)} of 0, 1 and -, then a space and 0 or 1, "
+                f"found {shorten(' '.join(words))}",
+            )
+        if texts and row[-1] != texts[0][-1]:
+            raise source.error(number, "the gate has rows for both 0 and 1: list only one kind")
+        texts.append(row)
+    return Cover(line, inputs, texts, not texts or texts[0][-1] == "1")

@@ -1,0 +1,81 @@
+"""Gates that a file lists in any order, joined into a network."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..diagrams.core.network import Network, NetworkBuilder, variable
+from .source import Source, shorten
+
+
+class Cover(NamedTuple):
+    """A gate that is ``value`` where one of its rows matches its inputs, and nowhere else."""
+
+    line: int | None
+    inputs: Sequence[str]
+    rows: list[str]
+    value: bool = True
+
+
+def cube(builder: NetworkBuilder, inputs: Sequence[int], row: str) -> int:
+    """Return whether some literals match a row of 0 and 1, in which other marks match both."""
+    return builder.all(a ^ (bit == "0") for a, bit in zip(inputs, row) if bit in "01")
+
+
+class Netlist:
+    """Named signals, each driven by one input or one gate."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.inputs: list[str] = []
+        self._drivers: dict[str, int | None] = {}
+        self._gates: dict[str, Cover] = {}
+
+    def add_input(self, line: int, name: str) -> None:
+        """Make a signal the next variable."""
+        self._drive(line, name)
+        self.inputs.append(name)
+
+    def add_gate(self, name: str, gate: Cover) -> None:
+        """Make a signal the output of a gate."""
+        self._drive(gate.line, name)
+        self._gates[name] = gate
+
+    def network(self, outputs: Sequence[tuple[int, str, bool]]) -> Network:
+        """Return the network of some outputs, each as its line, its signal and its negation."""
+        builder = NetworkBuilder(self._source.num_vars(None, str(len(self.inputs))))
+        literals = {name: variable(x) for x, name in enumerate(self.inputs)}
+        for line, name, _ in outputs:
+            self._require(line, name)
+        entered: set[str] = set()
+        stack = list(reversed(self._gates))
+        while stack:
+            gate = self._gates[name := stack[-1]]
+            if name in literals:
+                stack.pop()
+            elif name in entered:
+                inputs = [literals[signal] for signal in gate.inputs]
+                rows = [cube(builder, inputs, row) for row in gate.rows]
+                literals[name] = builder.any(rows) ^ (not gate.value)
+            else:
+                entered.add(name)
+                for signal in reversed(gate.inputs):
+                    if signal not in literals:
+                        self._require(gate.line, signal)
+                        if signal in entered:
+                            cause = f"signal {shorten(signal)} depends on itself, through a cycle"
+                            raise self._source.error(gate.line, cause)
+                        stack.append(signal)
+        return builder.network([literals[name] ^ is_negated for _, name, is_negated in outputs])
+
+    def _drive(self, line: int | None, name: str) -> None:
+        if name in self._drivers:
+            cause = f"signal {shorten(name)} is already driven on line {self._drivers[name]}"
+            raise self._source.error(line, cause)
+        self._drivers[name] = line
+
+    def _require(self, line: int | None, name: str) -> None:
+        if name not in self._drivers:
+            cause = f"signal {shorten(name)} is undriven: it is no input, and no gate's output"
+            raise self._source.error(line, cause)
