@@ -9,15 +9,18 @@ import numpy as np
 from qiskit.circuit import Gate, ParameterExpression
 
 from ..diagrams.analysis.mps import MatrixProduct
-from ..diagrams.base import table_of
+from ..diagrams.base import Diagram, table_of
 from ..diagrams.core.bits import as_integer
-from ..diagrams.core.boolean import with_control
+from ..diagrams.table import NodeTable
 from ..diagrams.wfbdd import state_table
+from ..formulas.formula import Formula, network_of
 from ..gates.diagram_gate import given_to, goal_of
 from ..gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 from ..gates.state_preparation import WFBDDStatePreparation, undoes_state
 from ..progress import stage
+from ..synthesis.plan import Kind, Task
 from ..synthesis.program import CX_COST
+from .functions import DiagramFunction, FormulaFunction, small_diagram
 from .oracles import PhaseCheck
 from .outcome import Outcome
 from .overlaps import OverlapCheck
@@ -62,6 +65,8 @@ class VerificationReport:
     """``4 (|V| - 2)`` for a state (Theorem 1), ``4 (|V| - 1)`` for an oracle (Corollary 1)."""
     ancilla_bound: int
     """``|V| - 2`` for a state, ``|V| - 1`` for an oracle."""
+    num_untested: int = 0
+    """For a formula: the values of its wires that were neither probed nor proved not to matter."""
 
     @property
     def within_bounds(self) -> bool:
@@ -81,7 +86,8 @@ class VerificationReport:
         return (
             f"{'passed' if self.passed else 'FAILED'} "
             f"({self.method}, {'exhaustive' if self.exhaustive else 'sampled'}, "
-            f"fidelity {self.fidelity:.9f}, ancillas {'clean' if self.ancillas_clean else 'dirty'})"
+            f"fidelity {self.fidelity:.9f}, ancillas {'clean' if self.ancillas_clean else 'dirty'}"
+            + (f", {self.num_untested:,} wire values untested)" if self.num_untested else ")")
         )
 
 
@@ -131,8 +137,8 @@ def verify(
                 raise ValueError(f"method {method!r} cannot check this gate: {reason}") from None
     else:
         simulator, outcome = "inconclusive", Outcome(math.nan, math.nan, math.nan, False)
-    has_diagram = not isinstance(given_to(gate), MatrixProduct)
-    num_nodes = gate.diagram.num_nodes if has_diagram else 0
+    table = _diagram_for_bounds(given_to(gate))
+    num_nodes = 0 if table is None else len(table.inner)
     qubits_in_paper = num_nodes + isinstance(check, PhaseCheck)
     clean = bool(outcome.leak < outcome.tolerance)
     return VerificationReport(
@@ -147,9 +153,10 @@ def verify(
         num_cx=sum(CX_COST.get(name, 0) * times for name, times in steps.names.items()),
         num_toffolis=steps.names["ccx"] + steps.names["rccx"],
         num_ancillas=steps.num_qubits - steps.num_data,
-        gate_bound=gate.diagram.num_vars + 12 * (num_nodes + 2) if has_diagram else 0,
+        gate_bound=0 if table is None else table.num_vars + 12 * (num_nodes + 2),
         toffoli_bound=4 * qubits_in_paper,
         ancilla_bound=qubits_in_paper,
+        num_untested=0 if outcome.exhaustive else getattr(check, "num_untested", 0),
     )
 
 
@@ -169,8 +176,19 @@ def _set_up(
         if fidelity < 1 or isinstance(wanted, MatrixProduct):
             return steps, OverlapCheck(forward, wanted, fidelity, samples, seed)
         return steps, StateCheck(forward, wanted, samples, seed)
-    table = table_of(gate.diagram)
+    given = given_to(gate)
+    task = Task(Kind.SIGN, network_of(given) if isinstance(given, Formula) else table_of(given))
     if isinstance(gate, FBDDBitFlipOracle):
-        # In the target's H basis, a bit flip is a sign on "target and f(x)".
-        steps, table = steps.between(_HADAMARD, table.num_vars), with_control(table)
-    return steps, PhaseCheck(steps, table, theta, samples, seed)
+        # In the targets' H basis, a bit flip is a sign on "target and f(x)".
+        task = task.with_control()
+        steps = steps.between(_HADAMARD, range(given.num_vars, task.num_qubits))
+    function = (
+        FormulaFunction(task.network) if isinstance(given, Formula) else DiagramFunction(task.table)
+    )
+    return steps, PhaseCheck(steps, function, theta, samples, seed)
+
+
+def _diagram_for_bounds(given: object) -> NodeTable | None:
+    if isinstance(given, Formula):
+        return small_diagram(network_of(given))
+    return table_of(given) if isinstance(given, Diagram) else None

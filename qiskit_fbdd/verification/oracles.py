@@ -5,15 +5,14 @@ from __future__ import annotations
 import cmath
 import math
 import random
+from functools import cached_property
 
 import numpy as np
 
 from ..diagrams.core.bits import to_bits
-from ..diagrams.core.boolean import truth_table
-from ..diagrams.table import NodeTable
 from . import aer, product, sparse
+from .functions import DiagramFunction, FormulaFunction
 from .outcome import MPS_TOLERANCE, TOLERANCE, Outcome
-from .probes import covering_inputs
 from .steps import Inconclusive, Steps
 
 _RANDOM_INPUTS = 256
@@ -23,9 +22,16 @@ class PhaseCheck:
     """Compares a circuit with ``|x> -> exp(i theta f(x)) |x>``, on its worst input."""
 
     def __init__(
-        self, steps: Steps, table: NodeTable, theta: float, samples: int, seed: int
+        self,
+        steps: Steps,
+        function: DiagramFunction | FormulaFunction,
+        theta: float,
+        samples: int,
+        seed: int,
     ) -> None:
-        self._steps, self._table, self._samples, self._seed = steps, table, samples, seed
+        self._steps, self._function, self._samples, self._seed = steps, function, samples, seed
+        self.num_untested = 0
+        """The faults of a formula that a sampled check is known to have missed."""
         self._phases = np.array([1, cmath.exp(1j * theta)])
 
     def statevector(self) -> Outcome:
@@ -35,13 +41,13 @@ class PhaseCheck:
         size = 1 << self._steps.num_data
         start = np.exp(2j * np.pi * np.random.default_rng(self._seed).random(size)) / size**0.5
         got, leak = aer.run_statevector(self._steps, start)
-        ratios = got / (start * self._phases[truth_table(self._table).astype(np.uint8)])
+        ratios = got / (start * self._phases[self._function.everywhere()])
         return Outcome(np.abs(ratios - 1).max(), abs(ratios.mean()) ** 2, leak, True)
 
     def sparse(self) -> Outcome:
         """Simulate basis states: all of them where that is affordable."""
         steps = self._steps
-        inputs, exhaustive = self._inputs()
+        inputs, exhaustive = self._inputs
         terms = sparse.run(steps, inputs, max(1 << 17, 8 * len(inputs)))
         same = (terms.bits == to_bits(inputs, steps.num_qubits)[:, terms.inputs]).all(axis=0)
         dirty = terms.bits[steps.num_data :].any(axis=0)
@@ -56,7 +62,7 @@ class PhaseCheck:
     def product(self) -> Outcome:
         """Simulate basis states that the circuit does not entangle."""
         steps = self._steps
-        inputs, exhaustive = self._inputs()
+        inputs, exhaustive = self._inputs
         state, valid = product.run(steps, inputs)
         bits = to_bits(inputs, steps.num_qubits)[:, np.newaxis]
         got = np.take_along_axis(state, bits, axis=1)[:, 0].prod(axis=0) * steps.phase
@@ -72,7 +78,7 @@ class PhaseCheck:
     def matrix_product_state(self) -> Outcome:
         """Simulate a product superposition of all inputs, and read sampled amplitudes off it."""
         steps = self._steps
-        inputs, exhaustive = self._inputs()
+        inputs, exhaustive = self._inputs
         angles = 2 * np.pi * np.random.default_rng(self._seed).random(steps.num_data)
         state = aer.run_mps(steps, np.exp(1j * np.outer(angles, [0, 1])) / math.sqrt(2))
         bits = to_bits(inputs, steps.num_qubits)
@@ -80,17 +86,18 @@ class PhaseCheck:
         got, leak = np.exp(state.log_amplitudes(bits) - start), state.leak(steps.num_data)
         return self._compare(inputs, got, leak, leak, exhaustive)._replace(tolerance=MPS_TOLERANCE)
 
+    @cached_property
     def _inputs(self) -> tuple[list[int], bool]:
         steps, n = self._steps, self._steps.num_data
         if n <= 20 and (len(steps.gates) + 50 * steps.num_qubits) << n <= 1 << 28:
             return list(range(1 << n)), True
         rng = random.Random(self._seed)
-        inputs = covering_inputs(self._table, self._samples, rng)
+        inputs, self.num_untested = self._function.probes(self._samples, rng)
         return inputs + [rng.getrandbits(n) for _ in range(_RANDOM_INPUTS)], False
 
     def _compare(
         self, inputs: list[int], got: np.ndarray, stray: float, leak: float, exhaustive: bool
     ) -> Outcome:
-        ratios = got / self._phases[[self._table.terminal(x) for x in inputs]]
+        ratios = got / self._phases[self._function.on(inputs)]
         distance = max(np.abs(ratios - 1).max(), stray)
         return Outcome(distance, abs(ratios.mean()) ** 2, leak, exhaustive)

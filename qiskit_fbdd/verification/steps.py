@@ -49,9 +49,10 @@ class Steps:
         gates = [(daggers[id(matrix)], qubits) for matrix, qubits in reversed(self.gates)]
         return Steps(self.num_qubits, self.num_data, gates, self.phase.conjugate(), self.names)
 
-    def between(self, matrix: np.ndarray, qubit: int) -> Steps:
-        """Return the circuit with a one-qubit gate before it and after it."""
-        gates = [(matrix, (qubit,)), *self.gates, (matrix, (qubit,))]
+    def between(self, matrix: np.ndarray, qubits: Sequence[int]) -> Steps:
+        """Return the circuit with a one-qubit gate on some qubits, before it and after it."""
+        layer: list[Step] = [(matrix, (qubit,)) for qubit in qubits]
+        gates = [*layer, *self.gates, *layer]
         return Steps(self.num_qubits, self.num_data, gates, self.phase, self.names)
 
     @cached_property

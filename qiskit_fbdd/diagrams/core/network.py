@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import reduce
 from operator import and_, xor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..table import NodeTable
 
@@ -76,7 +76,7 @@ class Network:
         values = [0, *variables]
         for node in self.nodes:
             inputs = [values[a >> 1] ^ everywhere * (a & 1) for a in node.inputs]
-            values.append(_value(node, inputs, everywhere))
+            values.append(value_of(node, inputs, everywhere))
         return values
 
     def evaluate(self, x: int) -> int:
@@ -215,7 +215,8 @@ def _gathered(top: Node, nodes: Mapping[int, Node], uses: Mapping[int, int]) -> 
     return inputs
 
 
-def _value(node: Node, inputs: list[int], everywhere: int) -> int:
+def value_of(node: Node, inputs: Sequence[Any], everywhere: Any) -> Any:
+    """Return a node's value, for bits of any type that has ``&``, ``|``, ``^`` and ``* 0``."""
     if (table := node.table) is not None:
         return table.fold(
             0, everywhere, lambda u, low, high: low ^ (low ^ high) & inputs[table.var[u]]
