@@ -9,16 +9,19 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
 from .diagrams.building.amplitudes import PYTHON_ADVICE
-from .diagrams.core.limits import DEFAULT_MAX_NODES
+from .diagrams.core.limits import DEFAULT_MAX_NODES, LimitError
 from .diagrams.fbdd import FBDD
 from .diagrams.output.atomic import write_atomically
-from .formats.loading import load
+from .formats.loading import Content
+from .formats.source import Options
+from .formulas.formula import Formula
 from .progress import stage
 
 _FLAG_FOR = {
@@ -46,14 +49,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            diagram = load(
-                arguments.file,
+            options = Options(
                 arguments.output,
-                normalize=arguments.normalize,
-                project=arguments.project,
-                max_nodes=arguments.max_nodes,
+                arguments.max_nodes,
+                arguments.normalize,
+                arguments.project,
+                all_outputs=getattr(arguments, "bit_flip", False),
             )
-        status = arguments.run(diagram, arguments)
+            content = Content(arguments.file, options)
+        given = _function(content, arguments) if arguments.run is _oracle else content.diagram()
+        status = arguments.run(given, arguments)
     except OSError as error:
         _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
     except (ValueError, RuntimeError, MemoryError) as error:
@@ -83,7 +88,7 @@ def _parser() -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         sub.set_defaults(run=run)
         add = sub.add_argument
-        add("file", metavar="FILE", help="CNF, PLA, DDDMP, .npy, JSON or CSV, gzipped or not")
+        add("file", metavar="FILE", help="CNF, PLA, BLIF, AIGER, DDDMP, .npy, JSON or CSV, or .gz")
         add("--output", metavar="K", help="which of the file's outputs, by index or name")
         add("--normalize", action="store_true", help="rescale amplitudes to norm 1")
         add("--project", action="store_true", help="keep only a CNF's projected variables")
@@ -107,7 +112,7 @@ def _parser() -> argparse.ArgumentParser:
         )
     prepare("--fidelity", type=float, metavar="F", help="approximate, to a squared overlap of F")
     oracle("--theta", type=float, help="the phase in radians (default: pi)")
-    oracle("--bit-flip", action="store_true", help="flip a target qubit instead of the phase")
+    oracle("--bit-flip", action="store_true", help="flip a target for each output, not the phase")
     command("info", _info, "describe a file's diagram")
     draw = command("draw", _draw, "draw a file's diagram")
     draw(
@@ -161,28 +166,47 @@ def _prepare(diagram: Any, arguments: Any) -> int:
     return _report(diagram, gate, arguments.destination)
 
 
-def _oracle(diagram: Any, arguments: Any) -> int:
-    if not isinstance(diagram, FBDD):
+def _function(content: Content, arguments: Any) -> FBDD | Formula:
+    """Return the formula wherever the planner is to choose, or no diagram will do."""
+    from .synthesis.goal import asks_for_search
+
+    held, options = content.held, _choice(arguments)
+    method = options.pop("method")
+    if not isinstance(held, FBDD | Formula):
         raise ValueError(f"{arguments.file} holds a state, but an oracle needs a Boolean function")
+    if method == "network":
+        return content.formula()
+    if isinstance(held, FBDD) or held.num_outputs > 1 or method == "auto":
+        return held
+    if method is not None:
+        return content.diagram()
+    if not asks_for_search(options):
+        with suppress(LimitError):
+            return content.diagram()
+    return held
+
+
+def _oracle(function: FBDD | Formula, arguments: Any) -> int:
     if arguments.bit_flip and arguments.theta is not None:
         raise ValueError("--theta does not apply to --bit-flip")
     from .gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 
     if arguments.bit_flip:
-        gate: Any = FBDDBitFlipOracle(diagram, **_choice(arguments))
+        gate: Any = FBDDBitFlipOracle(function, **_choice(arguments))
     else:
         theta = math.pi if arguments.theta is None else arguments.theta
-        gate = FBDDPhaseOracle(diagram, theta, **_choice(arguments))
-    return _report(diagram, gate, arguments.destination)
+        gate = FBDDPhaseOracle(function, theta, **_choice(arguments))
+    return _report(function, gate, arguments.destination)
 
 
 def _choice(arguments: Any) -> dict[str, Any]:
-    from .synthesis.goal import Options
+    from .synthesis import goal
 
-    return {name: getattr(arguments, name, None) for name in ("method", *Options.__annotations__)}
+    names = ("method", *goal.Options.__annotations__)
+    return {name: getattr(arguments, name, None) for name in names}
 
 
-def _report(diagram: Any, gate: Any, destination: str | None) -> int:
+def _report(given: Any, gate: Any, destination: str | None) -> int:
     """Verify the gate, write it if it passes, and print its figures."""
     from qiskit import qasm3, qpy, transpile
 
@@ -200,7 +224,11 @@ def _report(diagram: Any, gate: Any, destination: str | None) -> int:
             else:
                 content.write(qasm3.dumps(gate.to_circuit()).encode())
             write_atomically(destination, content.getvalue())
-    _info(diagram)
+    if isinstance(given, Formula):
+        print(f"formula: {given.num_outputs} output{'s' * (given.num_outputs > 1)}")
+        print(f"variables: {given.num_vars}")
+    else:
+        _info(given)
     print(f"method: {gate.method}\nqubits: {gate.num_qubits} ({gate.num_ancillas} ancillas)")
     print(f"CX: {report.num_cx}\ndepth: {depth}")
     if goal_of(gate).fidelity < 1:

@@ -2,9 +2,11 @@ from pathlib import Path
 
 import pytest
 from qiskit import qasm3, qpy
+from qiskit.quantum_info import Statevector
 
 from qiskit_fbdd import load
 from qiskit_fbdd.cli import main
+from qiskit_fbdd.formats.loading import Content
 from test.circuits import assert_bit_flip_oracle, assert_prepares, needs_qpy_ancillas
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -49,6 +51,35 @@ def test_a_budget(run):
     assert status == 0 and "qubits: 12 (0 ancillas)" in out
 
 
+@pytest.mark.parametrize(
+    "option", [["--max-ancillas", "3"], ["--method", "auto"], ["--effort", "2"]]
+)
+def test_a_search_keeps_the_formula(run, option, monkeypatch):
+    monkeypatch.delattr(Content, "diagram")
+    status, out, _ = run("oracle", SAMPLES / "majority.aag", *option)
+    assert status == 0 and out.startswith("formula: 1 output\nvariables: 3\nmethod: ")
+
+
+@pytest.mark.parametrize("option", [[], ["--effort", "1"], ["--method", "node", "--effort", "2"]])
+def test_no_search_builds_the_diagram(run, option):
+    out = run("oracle", TIMETABLE, *option)[1]
+    assert out.startswith(run("info", TIMETABLE)[1] + "method: node\n")
+
+
+def test_the_node_limit_keeps_the_formula(run):
+    status, out, err = run("oracle", TIMETABLE, "--max-nodes", "5")
+    assert (status, err) == (0, "") and out.startswith("formula: ") and "passed" in out
+
+
+def test_a_bit_flip_of_every_output(run, tmp_path):
+    status, out, _ = run("oracle", ADDER, "--bit-flip", "-o", tmp_path / "adder.qasm")
+    assert status == 0 and out.startswith("formula: 2 outputs\n")
+    circuit = qasm3.load(str(tmp_path / "adder.qasm"))
+    for x in range(32):
+        state = Statevector.from_int(x, 1 << circuit.num_qubits).evolve(circuit)
+        assert state.data[x ^ (x % 8).bit_count() << 3] == pytest.approx(1)
+
+
 def test_info_and_draw(run):
     assert "variables: 3\nnodes: 5\nsolutions: 4" in run("info", ADDER, "--output", "0")[1]
     assert 'label="cin"' in run("draw", ADDER, "--output", "sum")[1]
@@ -70,6 +101,8 @@ def test_a_count_of_many_digits(run, tmp_path):
         (["prepare", TIMETABLE, "-o", "out.txt"], "must end in .qasm or .qpy"),
         (["prepare", TIMETABLE, "-o", "nowhere/out.qpy"], "nowhere/out.qpy: No such file"),
         (["oracle", SAMPLES / "w_state.csv"], "needs a Boolean function"),
+        (["oracle", ADDER], "--output with one of 0 (sum), 1 (cout)"),
+        (["oracle", TIMETABLE, "--method", "node", "--max-nodes", "5"], "node limit"),
         (["draw", TIMETABLE, "-o", "out.bmp"], "cannot draw"),
         ([], "required"),
     ],

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..diagrams.core.network import Network, NetworkBuilder, variable
 from ..formulas.formula import Formula
-from .netlist import Cover, Netlist
+from .netlist import NO_LATCHES, Cover, Netlist
 from .source import Options, Source, shorten
 
 _SYMBOL = re.compile(r"([iob])([0-9]{1,30})\s+(.+)")
@@ -107,7 +107,7 @@ def _header(source: Source, lines: _Lines, word: str) -> _Counts:
     values = [source.integer(number, field, "a count", 0) for field in fields[1:]]
     largest, _, latches, outputs, gates, bad, *properties = [*values, 0]
     if latches:
-        raise source.error(number, "a latch holds state: only combinational logic can be read")
+        raise source.error(number, NO_LATCHES)
     if any(properties):
         raise source.error(number, "constraints, justice and fairness are not supported")
     if not outputs + bad:

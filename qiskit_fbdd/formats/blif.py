@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 
 from ..formulas.formula import Formula
-from .netlist import Cover, Netlist
+from .netlist import NO_LATCHES, Cover, Netlist
 from .source import Options, Source, shorten
 
-_LATCH = "a latch holds state: only combinational logic can be read"
-_SUBCIRCUIT = "a subcircuit is not supported: flatten the design first"
 _REFUSED = {
-    ".latch": _LATCH,
-    ".mlatch": _LATCH,
+    ".latch": NO_LATCHES,
+    ".mlatch": NO_LATCHES,
     ".start_kiss": "a state machine holds state: only combinational logic can be read",
-    ".subckt": _SUBCIRCUIT,
+    ".subckt": "a subcircuit is not supported: flatten the design first",
     ".blackbox": "a black box has no logic to read",
     ".gate": "a library gate is not supported: write the design unmapped, with .names",
 }
@@ -33,7 +32,8 @@ def read(source: Source, options: Options) -> Formula:
     outputs: list[tuple[int, str, bool]] = []
     gates: list[tuple[str, int, list[str], list[tuple[int, list[str]]]]] = []
     rows, number = None, 1
-    for number, words in _statements(source):
+    statements = _statements(source)
+    for number, words in statements:
         keyword = words[0].lower()
         if keyword[0] != ".":
             if rows is None:
@@ -43,8 +43,7 @@ def read(source: Source, options: Options) -> Formula:
             continue
         rows = None
         if keyword in (".end", ".e", ".exdc") or (keyword == ".model" and outputs):
-            if keyword == ".exdc":
-                source.warn(number, "the don't-cares are ignored: the outputs follow the gates")
+            _pass_over(source, chain([(number, words)], statements))
             break
         if keyword in (".inputs", ".input"):
             for name in words[1:]:
@@ -64,14 +63,27 @@ def read(source: Source, options: Options) -> Formula:
             raise source.error(number, "the file ends before this gate's rows, and has no .end")
     if not outputs:
         raise source.error(number, "the model has no .outputs")
-    for name, *gate in gates:
-        netlist.add_gate(name, _cover(source, *gate))  # type: ignore[arg-type]
+    for name, line, inputs, listed in gates:
+        netlist.add_gate(name, _cover(source, line, inputs, listed))
     names = [name for _, name, _ in outputs]
     chosen = source.choose_outputs(options, len(outputs), names)
     network = netlist.network(outputs)
     if len(chosen) < len(outputs):
         network = network.only([network.outputs[k] for k in chosen])
     return Formula(network, netlist.inputs, [names[k] for k in chosen])
+
+
+def _pass_over(source: Source, rest: Iterator[tuple[int, list[str]]]) -> None:
+    """Check what follows the first model. With a subcircuit there, the first is only a part."""
+    lines: dict[str, int] = {}
+    for number, words in rest:
+        lines.setdefault(words[0].lower(), number)
+    if ".subckt" in lines:
+        raise source.error(lines[".subckt"], _REFUSED[".subckt"])
+    if ".exdc" in lines:
+        source.warn(lines[".exdc"], "the don't-cares are ignored: the outputs follow the gates")
+    if ".model" in lines:
+        source.warn(lines[".model"], "only the first model is read")
 
 
 def _statements(source: Source) -> Iterator[tuple[int, list[str]]]:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from ..diagrams.core.network import Network, NetworkBuilder, variable
 from .source import Source, shorten
 
+NO_LATCHES = "a latch holds state: only combinational logic can be read"
+
 
 class Cover(NamedTuple):
     """A gate that is ``value`` where one of its rows matches its inputs, and nowhere else."""

@@ -30,7 +30,9 @@ def test_damaged_npy_headers(read, shape):
 
 
 @pytest.mark.parametrize("unit", [" ", "1", "1 ", "1,", '"', "|", "+ ", "a"])
-@pytest.mark.parametrize("start", ["", "0.5\n0.", "p cnf 2 1\nc p show ", ".i 2\n.o 1\n", '{"'])
+@pytest.mark.parametrize(
+    "start", ["", "0.5\n0.", "p cnf 2 1\nc p show ", ".i 2\n.o 1\n", '{"', ".inputs a\n", "aag 1 "]
+)
 def test_long_lines(read, start, unit):
     began = time.process_time()
     with pytest.raises(ValueError) as raised:

@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from qiskit_fbdd import LimitError, load
+from qiskit_fbdd import LimitError, load, load_formula
 
 
 @pytest.mark.filterwarnings("ignore:.*ignored")
@@ -18,6 +18,19 @@ def test_every_file_gives_its_counts(public_data):
         if "projected" in row["notes"]:
             projected = load(public_data / row["file"], project=True)
             assert projected.count() == int(row["notes"].split(":")[1])
+
+
+def test_every_netlist_gives_its_counts(public_data):
+    with open(public_data / "EXPECTED_MORE.tsv") as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    rows = [row for row in rows if row["file"].startswith(("blif/", "aiger/"))]
+    assert len(rows) >= 6
+    for row in rows:
+        path = public_data / row["file"]
+        formula, counts = load_formula(path), list(map(int, row["models_per_output"].split(",")))
+        assert formula.num_vars == int(row["variables"])
+        assert [formula.to_fbdd(k).count() for k in range(formula.num_outputs)] == counts
+        assert load(path, output=1).count() == counts[1]
 
 
 def test_a_hard_formula_stops_at_the_node_limit(public_data):
