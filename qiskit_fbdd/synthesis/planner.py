@@ -16,7 +16,7 @@ from .agenda import Agenda, Construction, Point
 from .approximations import pruned, sweeps, truncated
 from .general import checkpoints, paper, reordered, window
 from .goal import Goal
-from .oracles import commutator, cubes
+from .oracles import commutator, cubes, network
 from .oracles import node as node_oracle
 from .plan import Kind, Plan, Task, Unsolved
 from .program import FRAME, Op, paused_collector
@@ -58,6 +58,7 @@ CONSTRUCTIONS = [
     Construction("stabilizer", _STATES, stabilizer.plans),
     Construction("phases", _STATES, phases.plans),
     Construction("", _ORACLES, whole_diagram.plans, reads=Network),
+    Construction("network", _ORACLES, network.plans, reads=Network),
     Construction("node", _STATES, node_state.plans, _has_room_for_tokens),
     Construction("node", _ORACLES, node_oracle.plans),
     Construction("trees", _STATES, trees.plans),

@@ -35,7 +35,7 @@ STATES |= {"parities": "parity", "mirrors": "mirror", "trees": "tree", "amplifie
 STATES |= {"stabilizer": random_stabilizer, "phases": random_phased}
 STATES |= {"fitted": None}
 ORACLES = dict.fromkeys(["auto", "paper", "node", "reordered", "cubes", "window", "commutator"])
-ORACLES |= {"checkpoints": "random", "gadgets": None}
+ORACLES |= {"checkpoints": "random", "network": None, "gadgets": None}
 
 
 def test_the_suite_covers_every_construction():

@@ -162,7 +162,7 @@ class NetworkBuilder:
         given = map(variable, range(network.num_vars)) if variables is None else variables
         literals = [FALSE, *given]
         for node in network.nodes:
-            literals.append(self._like(node, [literals[a >> 1] ^ a & 1 for a in node.inputs]))
+            literals.append(self.like(node, [literals[a >> 1] ^ a & 1 for a in node.inputs]))
         return [literals[a >> 1] ^ a & 1 for a in network.outputs]
 
     def network(self, outputs: Sequence[int]) -> Network:
@@ -182,7 +182,7 @@ class NetworkBuilder:
         result, new = NetworkBuilder(self.num_vars), dict[int, int]()
         for signal in reversed(gathered):
             inputs = [new.get(a >> 1, a & ~1) ^ a & 1 for a in gathered[signal]]
-            new[signal] = result._like(nodes[signal], inputs)
+            new[signal] = result.like(nodes[signal], inputs)
         literals = tuple(new.get(a >> 1, a & ~1) ^ a & 1 for a in outputs)
         made = tuple(result._literals)
         used = {a >> 1 for a in literals}.union(a >> 1 for node in made for a in node.inputs)
@@ -190,7 +190,8 @@ class NetworkBuilder:
             return result.network(literals)
         return Network(self.num_vars, made, literals)
 
-    def _like(self, node: Node, inputs: list[int]) -> int:
+    def like(self, node: Node, inputs: list[int]) -> int:
+        """Return a node's operator on other literals."""
         if node.table is not None:
             return self.diagram(node.table, inputs)
         if node.weights:

@@ -22,6 +22,9 @@ _SYNTHESES = (
     *("noaux_sp22", "noaux_hp24"),
 )
 
+_MAX_LOOSE = 7
+"""With more controls than this, borrowing qubits takes fewer CX than relative phases alone."""
+
 
 def estimate(k: int, clean: int, dirty: int, sign: bool) -> int:
     """Return about how many CX :func:`sign_on_ones` or :func:`phase_on_ones` takes."""
@@ -102,6 +105,13 @@ def loose_flip(controls: Sequence[int], target: int) -> list[Op]:
     into: list[Op] = [Op("h", (target,), (), FRAME), Op("p", (target,), (math.pi / 4,), FRAME)]
     turn = [*into, Op("cx", (controls[0], target), (), FRAME), *inverted(into)]
     return [op.with_role(FRAME) for op in turn + _rz_under(controls[1:], target, math.pi) + turn]
+
+
+def cheapest_flip(controls: Sequence[int], target: int, dirty: Sequence[int]) -> list[Op]:
+    """A multi-controlled X up to relative phases, which borrows qubits where that pays."""
+    if len(controls) <= _MAX_LOOSE or not dirty:
+        return loose_flip(controls, target)
+    return _flip(controls, target, (), dirty)
 
 
 def _flip(

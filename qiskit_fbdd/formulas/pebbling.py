@@ -1,0 +1,146 @@
+"""The reversible pebble game: an order of computing and undoing that holds few values at once.
+
+A move computes a node or undoes it, and needs all the nodes that it reads. A run of nodes that
+does not fit is split, and only what later parts read is kept from each (Bennett, SIAM J. Comput.
+18, 766). The lengths of the parts follow Knill's binomials (arXiv:math/9508218).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+Reads = Mapping[int, Sequence[int]]
+
+
+class TooFewPebbles(Exception):
+    """No order was found within the budget."""
+
+
+class _Run(NamedTuple):
+    """Compute ``wanted`` through ``nodes``, with ``room`` pebbles. All else they read is there."""
+
+    nodes: list[int]
+    wanted: set[int]
+    room: int
+    backwards: bool = False
+    tidy: bool = True
+    """Whether to undo the nodes that are not wanted."""
+
+
+def moves(reads: Reads, wanted: Collection[int], budget: int) -> Iterator[tuple[list[int], int]]:
+    """Yield moves that end with the wanted nodes held, a few at a time, and the nodes looked at.
+
+    Raises:
+        TooFewPebbles: The budget is too small.
+    """
+    stack: list[_Run | list[int]] = [
+        _Run(_cone(reads, wanted, reads), {*wanted}, budget, tidy=False)
+    ]
+    while stack:
+        run = stack.pop()
+        if not isinstance(run, _Run):
+            yield run, 0
+            continue
+        parts: list[_Run | list[int]]
+        if len(run.nodes) <= run.room:
+            parts = [
+                run.nodes,
+                [v for v in reversed(run.nodes) if run.tidy and v not in run.wanted],
+            ]
+        elif len(run.wanted) >= run.room:
+            raise TooFewPebbles
+        else:
+            parts = _in_segments(reads, run) or _by_cones(reads, run)
+            yield [], len(run.nodes)
+        stack += map(_reversed, parts) if run.backwards else reversed(parts)
+
+
+def _reversed(part: _Run | list[int]) -> _Run | list[int]:
+    return part._replace(backwards=not part.backwards) if isinstance(part, _Run) else part[::-1]
+
+
+def _cone(reads: Reads, tops: Collection[int], among: Collection[int]) -> list[int]:
+    """Return the nodes ``among`` some that the tops need, depth first and latest input first."""
+    order, seen = [], set()
+    stack = [(v, False) for v in sorted(tops)]
+    while stack:
+        v, is_ready = stack.pop()
+        if is_ready:
+            order.append(v)
+        elif v in among and v not in seen:
+            seen.add(v)
+            stack += [(v, True), *((u, False) for u in reads[v])]
+    return order
+
+
+def _in_segments(reads: Reads, run: _Run) -> list[_Run | list[int]]:
+    """Split a run into segments, if the values that pass between them leave room to work."""
+    nodes, size = run.nodes, len(run.nodes)
+    last = {u: k for k, v in enumerate(nodes) for u in reads[v]} | dict.fromkeys(run.wanted, size)
+    ends = [last[v] for v in nodes]
+    passing = max(1, round(sum(end - k for k, end in enumerate(ends) if end < size) / size))
+    for least_depth in (1, 2):
+        parts: list[_Run | list[int]] = []
+        undo: list[_Run | list[int]] = []
+        start, room, to_come = 0, run.room, len(run.wanted)
+        while size - start > room > 1:
+            # The wanted nodes of later segments are still held when this one is undone.
+            free = room - min(to_come, room // 2) * run.tidy
+            length = free if least_depth == 1 else _length(size - start, free, passing)
+            stop = _narrowest(ends, start, length)
+            kept = {nodes[k] for k in range(start, stop) if ends[k] >= stop}
+            spare = kept - run.wanted
+            to_come -= len(kept) - len(spare)
+            if len(kept) + (stop - start > room) * passing >= room:
+                break
+            parts.append(_Run(nodes[start:stop], kept, room))
+            if run.tidy and spare:
+                cone = _cone(reads, spare, set(nodes[start:stop]) - run.wanted)
+                undo.append(_Run(cone, spare, room - len(kept - spare) - to_come, backwards=True))
+                if min(len(cone), len(spare) + passing) > room - len(kept - spare) - to_come:
+                    break
+            start, room = stop, room - len(kept)
+        if size - start <= room:
+            final = run._replace(nodes=nodes[start:], room=room, backwards=False)
+            return [*parts, final, *undo[::-1]]
+    return []
+
+
+def _length(size: int, room: int, passing: int) -> int:
+    """Return how many nodes to take first, so that each is recomputed as seldom as may be."""
+    checkpoints, length = room // passing, room
+    for depth in range(2, checkpoints + 2):
+        reach = passing * math.comb(checkpoints, depth) + length
+        if reach >= size:
+            return min(length, (size + 1) // 2)
+        length = reach
+    return (size + 1) // 2
+
+
+def _narrowest(ends: list[int], start: int, length: int) -> int:
+    """Return the end of a segment of at most this length that keeps the least for its size."""
+    change = [1] * length
+    for end in ends[start : start + length]:
+        if end - start < length:
+            change[end - start] -= 1
+    kept = list(accumulate(change))
+    return start + 1 + min(range(length // 2, length), key=lambda k: kept[k] / (k + 1))
+
+
+def _by_cones(reads: Reads, run: _Run) -> list[_Run | list[int]]:
+    """Compute each wanted node from scratch, which shares nothing and so holds the least."""
+    if len(run.wanted) == 1:
+        *below, top = run.nodes
+        inputs = set(below).intersection(reads[top])
+        if len(inputs) >= run.room:
+            raise TooFewPebbles
+        undo = [_Run(below, inputs, run.room - 1, backwards=True)] * run.tidy
+        return [_Run(below, inputs, run.room), [top], *undo]
+    among, parts = set(run.nodes), list[_Run | list[int]]()
+    for held, v in enumerate(v for v in run.nodes if v in run.wanted):
+        parts.append(_Run(_cone(reads, [v], among), {v}, run.room - held))
+        among.remove(v)
+    return parts
