@@ -199,7 +199,7 @@ def _oracle(function: FBDD | Formula, arguments: Any) -> int:
     return _report(function, gate, arguments.destination)
 
 
-def _choice(arguments: Any) -> dict[str, Any]:
+def _choice(arguments: Any) -> Any:
     from .synthesis import goal
 
     names = ("method", *goal.Options.__annotations__)

@@ -9,6 +9,9 @@ from ..formulas.formula import Formula
 from .netlist import NO_LATCHES, Cover, Netlist
 from .source import Options, Source, shorten
 
+_Rows = list[tuple[int, list[str]]]
+"""The line and the words of each row of a gate."""
+
 _REFUSED = {
     ".latch": NO_LATCHES,
     ".mlatch": NO_LATCHES,
@@ -30,8 +33,9 @@ def read(source: Source, options: Options) -> Formula:
     """Return the formula of the first model."""
     netlist = Netlist(source)
     outputs: list[tuple[int, str, bool]] = []
-    gates: list[tuple[str, int, list[str], list[tuple[int, list[str]]]]] = []
-    rows, number = None, 1
+    gates: list[tuple[str, int, list[str], _Rows]] = []
+    rows: _Rows | None = None
+    number = 1
     statements = _statements(source)
     for number, words in statements:
         keyword = words[0].lower()
@@ -51,7 +55,8 @@ def read(source: Source, options: Options) -> Formula:
         elif keyword in (".outputs", ".output"):
             outputs += [(number, name, False) for name in words[1:]]
         elif keyword == ".names" and len(words) > 1:
-            gates.append((words[-1], number, words[1:-1], rows := []))
+            rows = []
+            gates.append((words[-1], number, words[1:-1], rows))
         elif keyword == ".conn" and len(words) == 3:
             gates.append((words[2], number, [words[1]], [(number, ["1", "1"])]))
         elif keyword not in _SKIPPED:
@@ -101,9 +106,7 @@ def _statements(source: Source) -> Iterator[tuple[int, list[str]]]:
         raise source.error(first, "the file ends in a line that a backslash continues")
 
 
-def _cover(
-    source: Source, line: int, inputs: list[str], rows: list[tuple[int, list[str]]]
-) -> Cover:
+def _cover(source: Source, line: int, inputs: list[str], rows: _Rows) -> Cover:
     texts: list[str] = []
     for number, words in rows:
         row = "".join(words)
