@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from .transpiler.preset import generate_pass_manager
     from .transpiler.synthesis_pass import FBDDSynthesis
     from .transpiler.verification_pass import FBDDVerification
-    from .verification.harness import VerificationReport, verify
+    from .verification.harness import verify
+    from .verification.report import VerificationReport
 
 # Names load on first use: Qiskit imports this package whenever it lists its plugins.
 _HOMES = {
@@ -41,7 +42,8 @@ _HOMES = {
     "transpiler.preset": ["generate_pass_manager"],
     "transpiler.synthesis_pass": ["FBDDSynthesis"],
     "transpiler.verification_pass": ["FBDDVerification"],
-    "verification.harness": ["VerificationReport", "verify"],
+    "verification.harness": ["verify"],
+    "verification.report": ["VerificationReport"],
 }
 
 __all__ = [

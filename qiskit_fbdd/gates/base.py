@@ -50,6 +50,7 @@ class _WithAncillas(ExportableGate):
 
     def _write_measured(self, circuit: QuantumCircuit, qubits: list[Any]) -> None:
         """By default only the parts that are gates of ours have a measured form."""
+        circuit.global_phase += self.definition.global_phase
         wire = dict(zip(self.definition.qubits, qubits))
         for instruction in self.definition.data:
             operation, wires = instruction.operation, [wire[q] for q in instruction.qubits]

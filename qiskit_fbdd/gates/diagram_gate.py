@@ -14,7 +14,7 @@ from ..synthesis.clifford_t import with_named_gates
 from ..synthesis.goal import Goal, Options, asks_for_search
 from ..synthesis.measurement import append_measured
 from ..synthesis.plan import Plan, Task
-from ..synthesis.program import SCALED, Angle, Program
+from ..synthesis.program import Angle, Program
 from .base import AncillaGate
 from .resources import Resources, of_cost, of_plan
 
@@ -130,11 +130,7 @@ class DiagramGate(AncillaGate):
         self.definition = self._bound(self._program()).to_circuit(self.num_qubits, *self.params)
 
     def _write_measured(self, circuit: QuantumCircuit, qubits: list[Any]) -> None:
-        ops = [
-            op.at(*self.params) if op.role is SCALED else op
-            for op in self._bound(self._program()).ops
-        ]
-        append_measured(circuit, qubits, circuit.clbits[0], ops)
+        append_measured(circuit, qubits, self._bound(self._program()), *self.params)
 
     def _controlled_definition(self, num_controls: int) -> QuantumCircuit:
         return self._program().to_controlled_circuit(num_controls, self.num_qubits, *self.params)

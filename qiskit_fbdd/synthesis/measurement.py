@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import groupby
 
-from qiskit.circuit import Clbit, QuantumCircuit, Qubit
+from qiskit.circuit import QuantumCircuit, Qubit
 
-from .program import UNAND, UNSPIN, Op, append_ops
+from .program import SCALED, UNAND, UNSPIN, Angle, Program, append_ops
 
 
 def append_measured(
-    circuit: QuantumCircuit, wires: Sequence[Qubit], outcome: Clbit, ops: Sequence[Op]
+    circuit: QuantumCircuit, wires: Sequence[Qubit], program: Program, theta: Angle = math.pi
 ) -> None:
-    """Append gates, measuring into one bit wherever that saves T gates."""
+    """Append a program, measuring into the circuit's first bit wherever that saves T gates."""
+    circuit.global_phase += program.phase + (program.scaled_phase and program.scaled_phase * theta)
+    ops = (op.at(theta) if op.role is SCALED else op for op in program.ops)
+    outcome = circuit.clbits[0]
     for is_measured, run in groupby(ops, lambda op: op.name in (UNAND, UNSPIN)):
         if not is_measured:
             append_ops(circuit, wires, run)

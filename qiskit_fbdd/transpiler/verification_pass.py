@@ -7,7 +7,8 @@ from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import AnalysisPass, TranspilerError
 
-from ..verification.harness import VERIFIABLE, VerificationReport, verify
+from ..verification.harness import VERIFIABLE, verify
+from ..verification.report import VerificationReport
 from .nesting import occurrences
 
 

@@ -1,12 +1,13 @@
-"""The entry point of verification, and its report."""
+"""The entry point of verification, which chooses the check and the simulator."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections import Counter
+from contextlib import suppress
 
 import numpy as np
-from qiskit.circuit import Gate, ParameterExpression
+from qiskit.circuit import Gate, ParameterExpression, QuantumCircuit
 
 from ..diagrams.analysis.mps import MatrixProduct
 from ..diagrams.base import Diagram, table_of
@@ -20,80 +21,27 @@ from ..gates.state_preparation import WFBDDStatePreparation, undoes_state
 from ..progress import stage
 from ..synthesis.plan import Kind, Task
 from ..synthesis.program import CX_COST
+from . import gradients
 from .functions import DiagramFunction, FormulaFunction, small_diagram
+from .measured import NotUnitary, unitary_form
 from .oracles import PhaseCheck
 from .outcome import Outcome
 from .overlaps import OverlapCheck
+from .report import VerificationReport
 from .states import StateCheck
 from .steps import Inconclusive, Steps
 
 VERIFIABLE = (WFBDDStatePreparation, FBDDPhaseOracle, FBDDBitFlipOracle)
 
 _SIMULATORS = ("statevector", "sparse", "product", "matrix_product_state")
+_INCONCLUSIVE = Outcome(math.nan, math.nan, math.nan, False)
+_Check = StateCheck | OverlapCheck | PhaseCheck
 _HADAMARD = np.array([[1, 1], [1, -1]]) / math.sqrt(2)
-
-
-@dataclass(frozen=True)
-class VerificationReport:
-    """What :func:`verify` measured. It is true if the gate passed."""
-
-    passed: bool
-    """Whether the output is within the tolerance and the ancillas came back clean."""
-    fidelity: float
-    """The squared overlap with the ideal state, or the process fidelity of an oracle."""
-    distance: float
-    """The 2-norm of the error, global phase included; for an oracle, on its worst input."""
-    tolerance: float
-    """The distance at which the check fails; with a ``fidelity``, the overlap's allowed error."""
-    ancillas_clean: bool
-    """Whether the ancillas returned to ``|0>`` on every input that was simulated."""
-    method: str
-    """The simulator, or ``"inconclusive"`` if none could finish, which does not pass."""
-    exhaustive: bool
-    """Whether every amplitude was compared. If not, distance and fidelity are estimates."""
-    num_gates: int
-    """The standard gates in the definition."""
-    num_cx: int
-    """The CX gates that they expand to, before optimisation."""
-    num_toffolis: int
-    """The Toffoli gates, with or without a relative phase."""
-    num_ancillas: int
-    """The ancillas."""
-    gate_bound: int
-    """``n + 12 |V|`` for ``n`` variables and ``|V|`` nodes, terminals included."""
-    toffoli_bound: int
-    """``4 (|V| - 2)`` for a state (Theorem 1), ``4 (|V| - 1)`` for an oracle (Corollary 1)."""
-    ancilla_bound: int
-    """``|V| - 2`` for a state, ``|V| - 1`` for an oracle."""
-    num_untested: int = 0
-    """For a formula: the values of its wires that were neither probed nor proved not to matter."""
-
-    @property
-    def within_bounds(self) -> bool:
-        """Whether the counts meet the paper's O(N) bounds, as node-ancilla circuits do."""
-        return (
-            self.num_gates <= self.gate_bound
-            and self.num_toffolis <= self.toffoli_bound
-            and self.num_ancillas <= self.ancilla_bound
-        )
-
-    def __bool__(self) -> bool:
-        return self.passed
-
-    def __str__(self) -> str:
-        if self.method == "inconclusive":
-            return "FAILED (inconclusive: no simulator could finish the circuit)"
-        return (
-            f"{'passed' if self.passed else 'FAILED'} "
-            f"({self.method}, {'exhaustive' if self.exhaustive else 'sampled'}, "
-            f"fidelity {self.fidelity:.9f}, ancillas {'clean' if self.ancillas_clean else 'dirty'}"
-            + (f", {self.num_untested:,} wire values untested)" if self.num_untested else ")")
-        )
 
 
 @stage("Verifying")
 def verify(
-    gate: Gate, *, method: str = "auto", samples: int = 4096, seed: int = 0
+    gate: Gate, *, method: str = "auto", samples: int = 4096, seed: int = 0, measured: bool = False
 ) -> VerificationReport:
     """Simulate a gate's definition and compare it with what the gate was asked for.
 
@@ -106,6 +54,7 @@ def verify(
         samples: The most edges of the diagram that a sampled check probes; with a
             ``fidelity``, the most measurements that it draws.
         seed: Seeds the choice of inputs.
+        measured: Whether to check ``to_circuit(measured=True)``, on every outcome.
 
     Raises:
         TypeError: The gate is of another kind.
@@ -118,28 +67,23 @@ def verify(
         )
     if method not in ("auto", *_SIMULATORS):
         raise ValueError(f"unknown method {method!r}: choose 'auto' or one of {_SIMULATORS}")
-    steps, check = _set_up(gate, as_integer(samples, "samples", 1), seed)
-    if method != "auto":
-        simulators: tuple[str, ...] = (method,)
-    elif steps.num_qubits <= 22 and len(steps.gates) << steps.num_qubits <= 1 << 31:
-        simulators = _SIMULATORS
-    else:
-        simulators = ("sparse", "product", "statevector", "matrix_product_state")
-        if isinstance(check, OverlapCheck) and steps.num_qubits == steps.num_data:
-            # Only the last is never exact. With ancillas, though, it is far the quickest.
-            simulators = ("sparse", "matrix_product_state", "statevector", "product")
-    for simulator in simulators:
-        try:
-            outcome = getattr(check, simulator)()
-            break
-        except Inconclusive as reason:
-            if method != "auto":
-                raise ValueError(f"method {method!r} cannot check this gate: {reason}") from None
-    else:
-        simulator, outcome = "inconclusive", Outcome(math.nan, math.nan, math.nan, False)
+    samples = as_integer(samples, "samples", 1)
+    simulator, outcome, untested, names = "inconclusive", _INCONCLUSIVE, 0, Counter[str]()
+    with suppress(NotUnitary):
+        circuit = unitary_form(gate.to_circuit(measured=True)) if measured else gate.definition
+        steps, theta = _expanded(gate, circuit, seed)
+        names = steps.names - Counter(cry=steps.names["cry"] * measured)
+        for variant in list(gradients.with_numbers(steps, seed)) or [steps]:
+            check = _check(gate, variant, theta, samples, seed)
+            simulator, outcome = _simulated(check, variant, method)
+            untested = 0 if outcome.exhaustive else getattr(check, "num_untested", 0)
+            if variant.has_readings and simulator != "inconclusive":
+                simulator, outcome = "phase_gradient", outcome._replace(exhaustive=False)
+            if not (outcome.is_close and outcome.leak < outcome.tolerance):
+                break
     table = _diagram_for_bounds(given_to(gate))
     num_nodes = 0 if table is None else len(table.inner)
-    qubits_in_paper = num_nodes + isinstance(check, PhaseCheck)
+    qubits_in_paper = num_nodes + (not isinstance(gate, WFBDDStatePreparation))
     clean = bool(outcome.leak < outcome.tolerance)
     return VerificationReport(
         passed=clean and outcome.is_close,
@@ -149,33 +93,58 @@ def verify(
         ancillas_clean=clean,
         method=simulator,
         exhaustive=outcome.exhaustive,
-        num_gates=steps.names.total(),
-        num_cx=sum(CX_COST.get(name, 0) * times for name, times in steps.names.items()),
-        num_toffolis=steps.names["ccx"] + steps.names["rccx"],
-        num_ancillas=steps.num_qubits - steps.num_data,
+        num_gates=names.total(),
+        num_cx=sum(CX_COST.get(name, 0) * times for name, times in names.items()),
+        num_toffolis=names["ccx"] + names["rccx"],
+        num_ancillas=gate.num_ancillas,
         gate_bound=0 if table is None else table.num_vars + 12 * (num_nodes + 2),
         toffoli_bound=4 * qubits_in_paper,
         ancilla_bound=qubits_in_paper,
-        num_untested=0 if outcome.exhaustive else getattr(check, "num_untested", 0),
+        num_untested=untested,
     )
 
 
-def _set_up(
-    gate: Gate, samples: int, seed: int
-) -> tuple[Steps, StateCheck | OverlapCheck | PhaseCheck]:
-    circuit, theta = gate.definition, gate.params[0] if gate.params else math.pi
+def _simulated(check: _Check, steps: Steps, method: str) -> tuple[str, Outcome]:
+    """Return the first simulator that can finish, and what it found."""
+    simulators: tuple[str, ...]
+    if steps.has_readings:
+        simulators = ("sparse", "product")
+        if method not in ("auto", *simulators):
+            raise ValueError(f"method {method!r} cannot check this gate: it has a phase gradient")
+    elif steps.num_qubits <= 22 and len(steps.gates) << steps.num_qubits <= 1 << 31:
+        simulators = _SIMULATORS
+    elif isinstance(check, OverlapCheck) and steps.num_qubits == steps.num_data:
+        # Only the last is never exact. With ancillas, though, it is far the quickest.
+        simulators = ("sparse", "matrix_product_state", "statevector", "product")
+    else:
+        simulators = ("sparse", "product", "statevector", "matrix_product_state")
+    for simulator in simulators if method == "auto" else [method]:
+        try:
+            return simulator, getattr(check, simulator)()
+        except Inconclusive as reason:
+            if method != "auto":
+                raise ValueError(f"method {method!r} cannot check this gate: {reason}") from None
+    return "inconclusive", _INCONCLUSIVE
+
+
+def _expanded(gate: Gate, circuit: QuantumCircuit, seed: int) -> tuple[Steps, float]:
+    """Return a circuit's steps and the gate's angle, with random values for any parameters."""
+    theta = gate.params[0] if gate.params else math.pi
     if isinstance(theta, ParameterExpression):
         rng = np.random.default_rng(seed)
         values = {p: rng.uniform(0.3, 0.9) for p in sorted(theta.parameters, key=str)}
         circuit, theta = circuit.assign_parameters(values, strict=False), float(theta.bind(values))
-    steps = Steps.of(circuit, gate.num_qubits - gate.num_ancillas)
+    return Steps.of(circuit, gate.num_qubits - gate.num_ancillas), theta
+
+
+def _check(gate: Gate, steps: Steps, theta: float, samples: int, seed: int) -> _Check:
     if isinstance(gate, WFBDDStatePreparation):
         forward = steps.inverse if undoes_state(gate) else steps
         given, fidelity = given_to(gate), goal_of(gate).fidelity
         wanted = given if isinstance(given, MatrixProduct) else state_table(gate.diagram)
         if fidelity < 1 or isinstance(wanted, MatrixProduct):
-            return steps, OverlapCheck(forward, wanted, fidelity, samples, seed)
-        return steps, StateCheck(forward, wanted, samples, seed)
+            return OverlapCheck(forward, wanted, fidelity, samples, seed)
+        return StateCheck(forward, wanted, samples, seed)
     given = given_to(gate)
     task = Task(Kind.SIGN, network_of(given) if isinstance(given, Formula) else table_of(given))
     if isinstance(gate, FBDDBitFlipOracle):
@@ -185,7 +154,7 @@ def _set_up(
     function = (
         FormulaFunction(task.network) if isinstance(given, Formula) else DiagramFunction(task.table)
     )
-    return steps, PhaseCheck(steps, function, theta, samples, seed)
+    return PhaseCheck(steps, function, theta, samples, seed)
 
 
 def _diagram_for_bounds(given: object) -> NodeTable | None:

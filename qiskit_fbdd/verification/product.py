@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..diagrams.core.bits import to_bits
-from .steps import Steps
+from .steps import Steps, is_controlled
 
 _ROUNDING = 1e-12
 
@@ -31,8 +31,7 @@ def run(steps: Steps, inputs: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
             state[qubits[0]] = matrix @ state[qubits[0]]
             continue
         # Most gates are controlled by their first qubit, which is 0 for most inputs.
-        is_controlled = np.array_equal(matrix[:, ::2], np.eye(len(matrix))[:, ::2])
-        acts = np.abs(state[qubits[0], 1]) > _ROUNDING if is_controlled else True
+        acts = np.abs(state[qubits[0], 1]) > _ROUNDING if is_controlled(matrix) else True
         rows = np.flatnonzero(valid & acts)
         if not len(rows):
             continue

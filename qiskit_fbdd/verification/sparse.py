@@ -2,27 +2,91 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..diagrams.core.bits import to_bits
-from .steps import Inconclusive, Steps
+from .steps import Inconclusive, Reading, Steps, is_controlled, is_permutation
 
 _ROUNDING = 1e-12
 """Smaller amplitudes are dropped, or a solver's rounding would fill the state with terms."""
 
+_CX = np.eye(4)[[0, 3, 2, 1]]
 _MAX_BITS = 1 << 29
 
 
-@dataclass(frozen=True)
 class Terms:
     """Term ``k`` is ``values[k]`` times the basis state ``bits[:, k]``, for input ``inputs[k]``."""
 
-    inputs: np.ndarray
-    bits: np.ndarray
-    values: np.ndarray
+    def __init__(self, steps: Steps, inputs: Sequence[int], max_terms: int) -> None:
+        self._max_terms = min(max_terms, _MAX_BITS // steps.num_qubits)
+        self.bits = to_bits(inputs, steps.num_qubits)
+        self.inputs = np.arange(len(inputs))
+        self.values = np.full(len(inputs), steps.phase)
+        # Terms are matched by a random 64-bit linear hash of how they differ from their input.
+        rng = np.random.default_rng(0)
+        self._keys = rng.integers(2**64, size=steps.num_qubits, dtype=np.uint64)
+        self._hashes = rng.integers(2**64, size=len(inputs), dtype=np.uint64)
+
+    def apply(self, matrix: np.ndarray | Reading, qubits: tuple[int, ...]) -> None:
+        """Apply one step.
+
+        Raises:
+            Inconclusive: That makes too many terms.
+        """
+        if isinstance(matrix, Reading):
+            self._read(matrix)
+        elif len(qubits) == 2 and np.array_equal(matrix, _CX):  # Most gates of a large circuit.
+            self._flip(qubits[1], self.bits[qubits[0]])
+        elif len(qubits) == 1 or self.bits[qubits[0]].any() or not is_controlled(matrix):
+            self._multiply(matrix, qubits)
+
+    def keep(self, terms: np.ndarray) -> None:
+        """Drop all the other terms."""
+        self.bits, self.inputs = self.bits[:, terms], self.inputs[terms]
+        self.values, self._hashes = self.values[terms], self._hashes[terms]
+
+    def _flip(self, qubit: int, where: np.ndarray) -> None:
+        self._hashes ^= where * self._keys[qubit]
+        self.bits[qubit] ^= where
+
+    def _read(self, reading: Reading) -> None:
+        register, number = reading
+        held = (1 << np.arange(len(register), dtype=np.int64)) @ self.bits[list(register)]
+        self.values = self.values * np.exp(2j * np.pi * ((held - number) / 2 ** len(register)))
+        for k, qubit in enumerate(register):
+            self._flip(qubit, self.bits[qubit] ^ (number >> k & 1))
+        if len(np.unique(self._hashes)) < len(self.values):
+            raise Inconclusive("the gates on a phase gradient do more than to add to it")
+
+    def _multiply(self, matrix: np.ndarray, qubits: tuple[int, ...]) -> None:
+        local: np.ndarray = np.zeros(len(self.values), dtype=np.uint8)
+        key_of = np.zeros(1, dtype=np.uint64)
+        for k, q in enumerate(qubits):
+            local |= self.bits[q] << k
+            key_of = np.concatenate([key_of, key_of ^ self._keys[q]])
+        hashes = self._hashes ^ key_of[local]
+        if is_permutation(matrix):
+            image = np.abs(matrix).argmax(axis=0)
+            self.values = self.values * matrix[image, np.arange(len(matrix))][local]
+            local = image.astype(np.uint8)[local]
+        else:
+            hashes, first, group = np.unique(hashes, return_index=True, return_inverse=True)
+            block = np.zeros((len(matrix), len(first)), dtype=complex)
+            block[local, group] = self.values
+            block = matrix @ block
+            local, group = np.nonzero(np.abs(block) > _ROUNDING)
+            if len(group) > self._max_terms:
+                raise Inconclusive(f"the state has more than {self._max_terms:,} terms")
+            self.values, hashes = block[local, group], hashes[group]
+            self.bits = np.take(self.bits, first[group], axis=1)
+            self.inputs = self.inputs[first[group]]
+        self._hashes = hashes ^ key_of[local]
+        for k, q in enumerate(qubits):
+            self.bits[q] = local >> k & 1
 
 
 def run(steps: Steps, inputs: Sequence[int], max_terms: int) -> Terms:
@@ -31,37 +95,38 @@ def run(steps: Steps, inputs: Sequence[int], max_terms: int) -> Terms:
     Raises:
         Inconclusive: The outputs need more than ``max_terms`` terms at some point.
     """
-    max_terms = min(max_terms, _MAX_BITS // steps.num_qubits)
-    bits = to_bits(inputs, steps.num_qubits)
-    labels = np.arange(len(inputs))
-    values = np.full(len(inputs), steps.phase)
-    # Terms are matched by a random 64-bit linear hash of how they differ from their input.
-    rng = np.random.default_rng(0)
-    keys = rng.integers(2**64, size=steps.num_qubits, dtype=np.uint64)
-    hashes = rng.integers(2**64, size=len(inputs), dtype=np.uint64)
-    for matrix, qubits in steps.fused:
-        local: np.ndarray = np.zeros(len(values), dtype=np.uint8)
-        key_of = np.zeros(1, dtype=np.uint64)
-        for k, q in enumerate(qubits):
-            local |= bits[q] << k
-            key_of = np.concatenate([key_of, key_of ^ keys[q]])
-        hashes = hashes ^ key_of[local]
-        nonzero = np.abs(matrix) > 1e-14
-        if np.count_nonzero(nonzero) == len(matrix):
-            image = nonzero.argmax(axis=0)
-            values = values * matrix[image, np.arange(len(matrix))][local]
-            local = image.astype(np.uint8)[local]
-        else:
-            hashes, first, group = np.unique(hashes, return_index=True, return_inverse=True)
-            block = np.zeros((len(matrix), len(first)), dtype=complex)
-            block[local, group] = values
-            block = matrix @ block
-            local, group = np.nonzero(np.abs(block) > _ROUNDING)
-            if len(group) > max_terms:
-                raise Inconclusive(f"the state has more than {max_terms:,} terms")
-            values, hashes = block[local, group], hashes[group]
-            bits, labels = np.take(bits, first[group], axis=1), labels[first[group]]
-        hashes ^= key_of[local]
-        for k, q in enumerate(qubits):
-            bits[q] = local >> k & 1
-    return Terms(labels, bits, values)
+    terms = Terms(steps, inputs, max_terms)
+    for step in steps.fused:
+        terms.apply(*step)
+    return terms
+
+
+def run_to_zero(steps: Steps, inputs: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    """Return for each input the log of its amplitude on ``|0...0>``, and its ancillas' leak.
+
+    Each data qubit is projected once its last gate is past, so that the terms stay few at any
+    width. Where it has no part in ``|0>``, the other part is followed for the sake of the leak.
+    """
+    count = len(inputs)
+    terms, logs = Terms(steps, inputs, 1 << 17), np.zeros(count, dtype=complex)
+    last = dict.fromkeys(range(steps.num_data), 0)
+    last |= {q: k for k, (_, qubits) in enumerate(steps.fused) for q in qubits if q in last}
+    finished = defaultdict(list)
+    for qubit, index in last.items():
+        finished[index].append(qubit)
+
+    def norms(part: ArrayLike) -> np.ndarray:
+        return np.sqrt(
+            np.bincount(terms.inputs, np.abs(np.where(part, terms.values, 0)) ** 2, count)
+        )
+
+    for index, step in enumerate(steps.fused):
+        terms.apply(*step)
+        for qubit in finished.get(index, ()):
+            zero = norms(terms.bits[qubit] == 0)
+            logs += np.log(zero + 1e-300)
+            terms.keep(np.flatnonzero(terms.bits[qubit] == (zero == 0)[terms.inputs]))
+            terms.values = terms.values / np.where(zero, zero, 1)[terms.inputs]
+    dirty, amplitudes = terms.bits[steps.num_data :].any(axis=0), np.zeros(count, dtype=complex)
+    amplitudes[terms.inputs[~dirty]] = terms.values[~dirty]
+    return logs + np.log(amplitudes + 1e-300), norms(dirty)

@@ -17,6 +17,9 @@ from .probes import Probe, covering_probes, random_probes
 from .steps import Inconclusive, Steps
 
 _LEAST_RANDOM = 64
+_SCATTER = 6
+"""No path's rounding error is this many times the typical one."""
+
 _RANDOM_BITS = 40_000
 """Random probes times qubits."""
 
@@ -83,6 +86,10 @@ class StateCheck:
         probes = self._probes
         ratios = ratios_to(probes, logs)
         errors = np.abs(ratios - [p.in_support for p in probes]) * [p.weight for p in probes]
+        if self._steps.has_readings:
+            # Rounded angles leave an error on every path, and the distance is their RMS.
+            errors = np.append(errors / _SCATTER, np.sqrt(np.mean(errors[: self._num_random] ** 2)))
+            return min(2.0, errors.max()), min(1.0, abs(ratios[: self._num_random].mean()) ** 2)
         typical = ratios[: self._num_random][valid[: self._num_random]]
         overlap = abs(typical.mean()) if len(typical) else 0.0
         return min(2.0, errors[valid].max(initial=0)), min(1.0, overlap**2)
@@ -103,6 +110,9 @@ def nonzero_output(steps: Steps) -> tuple[np.ndarray, np.ndarray, float]:
 
 def amplitudes_backwards(steps: Steps, probes: list[Probe]) -> tuple[np.ndarray, np.ndarray, float]:
     """Return the logarithm of each probe's amplitude, whether it is valid, and the worst leak."""
+    if steps.has_readings:
+        logs, leaks = sparse.run_to_zero(steps.inverse, [probe.x for probe in probes])
+        return logs.conj(), np.ones(len(probes), dtype=bool), float(leaks.max())
     state, valid = product.run(steps.inverse, [probe.x for probe in probes])
     logs = np.log(state[:, 0] + 1e-300).sum(axis=0) + np.log(steps.inverse.phase)
     return logs.conj(), valid, _largest_ancilla(state, valid, steps.num_data)
@@ -130,6 +140,8 @@ def leak_on_inputs(steps: Steps, chosen: list[int], seed: int) -> float:
     # A unitary keeps the ancillas clean on all inputs exactly when its inverse does.
     steps, rng = steps.inverse, random.Random(seed)
     inputs = [rng.getrandbits(steps.num_data) for _ in range(_LEAST_RANDOM)] + chosen
+    if steps.has_readings:
+        return float(sparse.run_to_zero(steps, inputs)[1].max())
     state, valid = product.run(steps, inputs)
     leak = _largest_ancilla(state, valid, steps.num_data)
     for k in np.flatnonzero(~valid)[:4]:

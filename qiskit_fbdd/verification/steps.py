@@ -5,15 +5,33 @@ from __future__ import annotations
 import cmath
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Gate
 
-Step = tuple[np.ndarray, tuple[int, ...]]
-"""A matrix, and its qubits from the least significant."""
+Step = tuple[Any, tuple[int, ...]]
+"""A matrix or a :class:`Reading`, and its qubits from the least significant."""
+
+
+class Reading(NamedTuple):
+    """Turns what a register holds beyond ``number`` into the phase that a gradient would gain."""
+
+    register: tuple[int, ...]
+    number: int
+
+
+def is_controlled(matrix: np.ndarray) -> bool:
+    """Return whether a gate does nothing where its first qubit is 0."""
+    return np.array_equal(matrix[:, ::2], np.eye(len(matrix))[:, ::2])
+
+
+def is_permutation(matrix: np.ndarray) -> bool:
+    """Return whether a gate takes each basis state to one basis state, with some phase."""
+    return np.count_nonzero(np.abs(matrix) > 1e-14) == len(matrix)
 
 
 class Inconclusive(Exception):
@@ -29,6 +47,7 @@ class Steps:
     gates: list[Step]
     phase: complex
     names: Counter[str]
+    has_readings: bool = False
 
     @classmethod
     def of(cls, circuit: QuantumCircuit, num_data: int) -> Steps:
@@ -45,15 +64,16 @@ class Steps:
     @cached_property
     def inverse(self) -> Steps:
         """The inverse circuit."""
-        daggers = {id(matrix): matrix.conj().T for matrix, _ in self.gates}
+        distinct = {id(matrix): matrix for matrix, _ in self.gates}
+        daggers = {key: m if isinstance(m, Reading) else m.conj().T for key, m in distinct.items()}
         gates = [(daggers[id(matrix)], qubits) for matrix, qubits in reversed(self.gates)]
-        return Steps(self.num_qubits, self.num_data, gates, self.phase.conjugate(), self.names)
+        return replace(self, gates=gates, phase=self.phase.conjugate())
 
     def between(self, matrix: np.ndarray, qubits: Sequence[int]) -> Steps:
         """Return the circuit with a one-qubit gate on some qubits, before it and after it."""
         layer: list[Step] = [(matrix, (qubit,)) for qubit in qubits]
         gates = [*layer, *self.gates, *layer]
-        return Steps(self.num_qubits, self.num_data, gates, self.phase, self.names)
+        return replace(self, gates=gates)
 
     @cached_property
     def fused(self) -> list[Step]:
@@ -62,6 +82,8 @@ class Steps:
         Those on a qubit that nothing else has touched wait until it is needed, which keeps a
         layer of H gates from filling the state.
         """
+        if self.has_readings:  # They stand where they do because of the gates beside them.
+            return self.gates
         result: list[Step] = []
         untouched: dict[int, np.ndarray] = {}
         recent: dict[int, np.ndarray] = {}

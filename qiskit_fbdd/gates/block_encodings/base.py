@@ -67,7 +67,7 @@ class BlockEncoding(CompositeGate):
             self.definition = self._program().to_circuit(self.num_qubits)
 
     def _write_measured(self, circuit: QuantumCircuit, qubits: list[Any]) -> None:
-        append_measured(circuit, qubits, circuit.clbits[0], self._program().ops)
+        append_measured(circuit, qubits, self._program())
 
     def resources(self, *, measured: bool = False) -> Resources:
         """Return the cost with every gate expanded by its definition.

@@ -22,8 +22,8 @@ from ..plan import Ask, Plan
 from ..program import AND, FRAME, SPIN, Op, Program, inverted
 from ..search import Search
 
-_DISTANCE = 7e-9
-"""What rounding the angles may add to the diagram's own 1e-9, within the promised 1e-8."""
+_DISTANCE = 6e-9
+"""What rounding the angles may add to the diagram's own 1e-9, within 1e-8 even as sampled."""
 
 _MAX_BITS = 48
 _STEPS_PER_CX = 3
