@@ -90,7 +90,7 @@ def _in_segments(reads: Reads, run: _Run) -> list[_Run | list[int]]:
             # The wanted nodes of later segments are still held when this one is undone.
             free = room - min(to_come, room // 2) * run.tidy
             length = free if least_depth == 1 else _length(size - start, free, passing)
-            stop = _narrowest(ends, start, length)
+            stop = _segment_end(ends, start, length, room)
             kept = {nodes[k] for k in range(start, stop) if ends[k] >= stop}
             spare = kept - run.wanted
             to_come -= len(kept) - len(spare)
@@ -120,13 +120,16 @@ def _length(size: int, room: int, passing: int) -> int:
     return (size + 1) // 2
 
 
-def _narrowest(ends: list[int], start: int, length: int) -> int:
-    """Return the end of a segment of at most this length that keeps the least for its size."""
+def _segment_end(ends: list[int], start: int, length: int, room: int) -> int:
+    """Return the first end after which the rest fits, or else one that keeps few for its length."""
     change = [1] * length
     for end in ends[start : start + length]:
         if end - start < length:
             change[end - start] -= 1
     kept = list(accumulate(change))
+    for stop, count in enumerate(kept, start + 1):
+        if len(ends) - stop + count <= room:
+            return stop
     return start + 1 + min(range(length // 2, length), key=lambda k: kept[k] / (k + 1))
 
 

@@ -1,4 +1,4 @@
-"""Rewrites of a network that leave it with fewer ANDs."""
+"""Rewrites of a network that save ANDs, or qubits."""
 
 from __future__ import annotations
 
@@ -96,6 +96,24 @@ def _gates() -> dict[int, tuple[_Maker, tuple[int, ...], tuple[int, ...], int]]:
         for negated in (0, 1):
             gates[truth ^ _EVERYWHERE * (output & 1 ^ negated)] = (make, order, negations, negated)
     return gates
+
+
+def with_cubes_apart(network: Network) -> Network:
+    """Return the network with each AND of variables copied into the ANDs that read it.
+
+    A shared node takes up a qubit from its first reader to its last.
+    """
+    builder = NetworkBuilder(network.num_vars)
+    literals = [FALSE, *map(variable, range(network.num_vars))]
+    cubes = {a: [a] for a in range(2 * len(literals))}
+    for node in network.nodes:
+        inputs = [literals[a >> 1] ^ a & 1 for a in node.inputs]
+        if is_and := node.operator is Operator.AND:
+            inputs = [b for a in inputs for b in cubes.get(a, [a])]
+        literals.append(builder.like(node, inputs))
+        if is_and and len(inputs) <= _MAX_PAIRED and max(inputs) < variable(network.num_vars):
+            cubes.setdefault(literals[-1], inputs)
+    return builder.network([literals[a >> 1] ^ a & 1 for a in network.outputs])
 
 
 def with_pairs_shared(network: Network) -> Network:

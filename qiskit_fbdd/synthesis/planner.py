@@ -129,13 +129,31 @@ def choose(task: Task, method: str, goal: Goal) -> Plan:
             f"method {method!r} does not apply to this diagram, or would need over {MAX_CX:,} CX "
             f"or more than effort={goal.effort:g}"
         )
+    least = _least_budget(task, method, replace(goal, coupling=None, max_ancillas=budget), widths)
     which = "no construction" if method == "auto" else f"no {method!r} circuit"
     is_map = budget < goal.max_ancillas
     limit = f"the {budget} spare qubits of coupling_map" if is_map else f"max_ancillas={budget}"
     raise LimitError(
         f"{which} of at most {MAX_CX:,} CX fits {limit} with "
-        f"effort={goal.effort:g}: the smallest budget that works is {widths[0]}"
+        f"effort={goal.effort:g}: the smallest budget that works is {least}"
     )
+
+
+def _least_budget(task: Task, method: str, goal: Goal, widths: list[int]) -> int:
+    """Return a budget that works where one fewer does not, starting from those on the curve.
+
+    The curve shares its steps among all widths, so a search for one budget can do better or worse.
+    """
+
+    def narrowest(budget: int) -> int | None:
+        plans = frontier(task, method, replace(goal, max_ancillas=budget))
+        return plans[0].num_ancillas if plans else None
+
+    least = next((width for width in widths if narrowest(width) is not None), widths[-1])
+    while least - 1 > goal.max_ancillas and (fewer := narrowest(least - 1)) is not None:
+        is_enough = goal.max_ancillas < fewer < least - 1 and narrowest(fewer) is not None
+        least = fewer if is_enough else least - 1
+    return least
 
 
 def frontier(task: Task, method: str, goal: Goal) -> list[Plan]:

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from qiskit import synthesis
 
-from ..program import FRAME, SCALED, Op, Program, inverted
+from ..program import FRAME, SCALED, Op, Program, count_cx, inverted
 from . import parity_walks
 from .rotations import walk_gates
 
@@ -22,7 +22,7 @@ _SYNTHESES = (
     *("noaux_sp22", "noaux_hp24"),
 )
 
-_MAX_LOOSE = 7
+_MAX_LOOSE = 11
 """With more controls than this, borrowing qubits takes fewer CX than relative phases alone."""
 
 
@@ -107,11 +107,20 @@ def loose_flip(controls: Sequence[int], target: int) -> list[Op]:
     return [op.with_role(FRAME) for op in turn + _rz_under(controls[1:], target, math.pi) + turn]
 
 
-def cheapest_flip(controls: Sequence[int], target: int, dirty: Sequence[int]) -> list[Op]:
+def cheapest_flip(
+    controls: Sequence[int], target: int, dirty: Sequence[int], counts_t: bool
+) -> list[Op]:
     """A multi-controlled X up to relative phases, which borrows qubits where that pays."""
-    if len(controls) <= _MAX_LOOSE or not dirty:
+    # Past three controls, relative phases need rotations finer than a T gate.
+    if len(controls) <= (3 if counts_t else _MAX_LOOSE) or not dirty:
         return loose_flip(controls, target)
     return _flip(controls, target, (), dirty)
+
+
+@lru_cache(maxsize=256)
+def flip_cx(k: int) -> int:
+    """Return how many CX :func:`cheapest_flip` takes for k controls, with enough to borrow."""
+    return count_cx(loose_flip(range(k), k)) if k <= _MAX_LOOSE else estimate(k + 1, 0, k, True)
 
 
 def _flip(

@@ -35,11 +35,11 @@ def keeping_all(cutting: Cutting, *, sign: bool, only_ands: bool, helpers: int) 
     return Plan(_signed(program, cutting.negated, sign), register.width - cutting.num_vars)
 
 
-def in_rounds(cutting: Cutting, rounds: Iterable[Round], *, sign: bool) -> Program:
+def in_rounds(cutting: Cutting, rounds: Iterable[Round], *, sign: bool, only_ands: bool) -> Program:
     """Play each round from clean ancillas, and back again."""
     program = Program()
     for moves, terms in rounds:
-        register = _Register(cutting, only_ands=True)
+        register = _Register(cutting, only_ands)
         for atom in moves:
             register.toggle(atom)
         register.finish(program, terms, sign, helpers=0)
@@ -146,8 +146,8 @@ class _Register:
             return [Op(AND, (*controls, target), (), FRAME)]
         if not controls:
             return []
-        dirty = self._others([*controls, target]) if len(controls) > 4 else []
-        return multi_controlled.cheapest_flip(controls, target, dirty)
+        dirty = self._others([*controls, target]) if len(controls) > 3 else []
+        return multi_controlled.cheapest_flip(controls, target, dirty, self._only_ands)
 
     def _others(self, qubits: list[int]) -> list[int]:
         """Return as many other qubits as a gate on these could borrow."""

@@ -1,12 +1,13 @@
 """Oracles for a formula, piece by piece: no diagram of the whole is needed.
 
 With room for every piece, each is computed once and undone once. With less, some are undone early
-and computed again. The budgets that are tried never depend on the goal's own.
+and computed again. A larger budget tries every budget that a smaller one does.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from ...diagrams.core.network import Network
@@ -17,127 +18,132 @@ from ..cost import Cost
 from ..plan import Ask, Kind, Offer, Plan, Result
 from ..search import Search
 
-_WIDEST = 512
+_WIDEST = 256
 """The most controls of one gate. Qiskit is slow to build more, and a tree costs no more CX."""
 
-_STEPS_PER_WIRE = 25
+_STEPS_PER_WIRE = 20
 """Rewriting or cutting a network, for each of its wires."""
 
 _STEPS_PER_CX = 6
 _STEPS_PER_LOOK = 3
 """What the pebble game takes for each node of a run that it splits."""
 
-_LUCK = 0.9
-"""The gates of a piece can beat their estimate by this much."""
+_LUCK = 0.97
+"""A game with fewer pebbles can cost this share of one with more, and a plan of its estimate."""
 
-_EVERY_BUDGET = 16
-_FINE_LADDER = 2000
-"""Past this many pieces, budgets are tried at two to an octave in place of four."""
+_EVERY_BUDGET = 32
+"""Past this, budgets are tried at eight to an octave."""
 
 
 def plans(search: Search) -> Iterator[Result]:
     """Yield the plan with the fewest ANDs, and offer narrower ones."""
     given, sign = search.task.network, search.task.kind is Kind.SIGN
-    counts_t = search.goal.objective == "t"
+    counts_t, steps = search.goal.objective == "t", _STEPS_PER_WIRE * given.size
     # One rotation is enough for a phase, if the whole function is on a qubit.
     top = 1 if counts_t and not sign else 2
-    network = rewriting.with_gates_recognised(given)
-    shared = rewriting.with_pairs_shared(network)
-    search.spend(2 * _STEPS_PER_WIRE * given.size)
-    yield from _keeping_all(search, shared, Style(2, top, only_ands=counts_t))
-    steps = _STEPS_PER_WIRE * given.size
+    pairs = Style(2, top, only_ands=counts_t)
+    recognised = rewriting.with_gates_recognised(given)
+    shared, apart = rewriting.with_pairs_shared(recognised), rewriting.with_cubes_apart(recognised)
+    # This plan is linear in the formula, so it is made however large that is.
+    cutting = cut(shared, pairs, one_term=not sign)
+    plan = piece_gates.keeping_all(cutting, sign=sign, only_ands=counts_t, helpers=0)
+    search.spend(4 * steps + _STEPS_PER_CX * plan.cost.cx)
+    yield plan
     if counts_t:
-        styles, chains = [Style(2, top, only_ands=True)], [Style(2, top, True, True)]
+        styles = [(apart, pairs), (apart, pairs._replace(recomputes=True))]
     else:
-        styles, chains = [Style(3, _WIDEST), Style(3, 2)], [Style(3, 3, True)]
-        yield Offer(2 * steps, partial(_keeping_all, search, shared, Style(2, _WIDEST)))
-    for style in [*styles, Style(_WIDEST, _WIDEST)]:
-        yield Offer(2 * steps, partial(_keeping_all, search, network, style))
-    for style in [*chains, Style(2, 3, True, joins_variables=True)]:
-        yield Offer(steps, partial(_recomputing, search, network, style))
+        styles = [(shared, Style(2, _WIDEST)), (apart, Style(3, 2)), (apart, Style(3, _WIDEST))]
+        styles += [(apart, Style(3, 3, recomputes=True))]
+    styles += [(apart, Style(_WIDEST, _WIDEST, only_ands=counts_t))]
+    styles += [(apart, Style(2, 3, recomputes=True, joins_variables=True))]
+    for network, style in styles:
+        construct = _recomputing if style.recomputes else _keeping_all
+        # Wide gates can save a few CX on that plan, but never half of them.
+        least = Cost(plan.cost.cx // 2, t=plan.cost.t // 4)
+        yield Offer(steps, partial(construct, search, network, style), least)
 
 
-def _keeping_all(search: Search, network: Network, style: Style) -> Iterator[Plan]:
+def _keeping_all(search: Search, network: Network, style: Style) -> Iterator[Offer]:
+    """Offer to compute each piece once. A wide term is cheaper with a spare ancilla."""
     sign = search.task.kind is Kind.SIGN
     cutting = cut(network, style, one_term=not sign)
-    is_wide = any(len(term.factors) > 4 for term in cutting.terms)
-    for helpers in range(1 + is_wide):
-        plan = piece_gates.keeping_all(
+    # A piece with an addend may overwrite it, and then needs neither a qubit nor all its CX.
+    products = [piece for piece in cutting.pieces.values() if not piece.addend]
+    cx = 2 * sum(_flip_price(piece) for piece in products)
+    steps = _STEPS_PER_CX * 2 * sum(map(_price, [*cutting.pieces.values(), *cutting.terms]))
+
+    def write(helpers: int) -> Iterator[Plan]:
+        yield piece_gates.keeping_all(
             cutting, sign=sign, only_ands=style.only_ands, helpers=helpers
         )
-        search.spend(3 * len(plan.program.ops))
-        yield plan
+
+    widest = max((len(term.factors) for term in cutting.terms), default=0)
+    for helpers in range(1 + (widest > 4)):
+        cx_of_terms = sum(max(0, 6 * len(term.factors) - 12) for term in cutting.terms)
+        bound = Cost(cx + cx_of_terms, ancillas=len(products) + helpers)
+        yield Offer(steps + 30 * _STEPS_PER_WIRE * widest, partial(write, helpers), bound)
 
 
 def _recomputing(search: Search, network: Network, style: Style) -> Iterator[Offer]:
-    """Offer a pebble game for each budget, on all the terms at once and on one at a time."""
+    """Offer pebble games on all the terms at once, and on one at a time."""
     cutting = cut(network, style, one_term=search.task.kind is not Kind.SIGN)
-    size = len(cutting.pieces)
-    prices = {atom: _price(piece) for atom, piece in cutting.pieces.items()}
-    groupings = [[cutting.terms]]
+    yield Offer(0, partial(_descending, search, cutting, [cutting.terms]))
     if len(cutting.terms) > 1:
-        groupings.append([[term] for term in cutting.terms])
-    for groups in groupings:
-        for budget in _budgets(size):
-            # Whatever is not held at the end has been undone, and the second half repeats that.
-            repeats = 2 - budget / size if len(groups) == 1 else 1
-            bound = _cost(repeats * sum(prices.values()), repeats * _num_ands(cutting), budget)
-            play = partial(_played, search, cutting, groups, prices, bound)
-            yield Offer(4 * _STEPS_PER_LOOK * size, play, bound.times(_LUCK))
+        yield Offer(0, partial(_descending, search, cutting, [[term] for term in cutting.terms]))
 
 
-def _budgets(size: int) -> list[int]:
-    """Return every small budget, and then the round numbers in binary."""
-    digits = 3 if size <= _FINE_LADDER else 2
+def _budgets(most: int) -> list[int]:
+    """Return, from the top, the budgets that are small or are round numbers in binary."""
     return [
         budget
-        for budget in range(size, 0, -1)
-        if budget <= _EVERY_BUDGET or not budget % (1 << budget.bit_length() - digits)
+        for budget in range(most, 0, -1)
+        if budget <= _EVERY_BUDGET or not budget % (1 << budget.bit_length() - 4)
     ]
 
 
-def _played(
-    search: Search,
-    cutting: Cutting,
-    groups: Sequence[Sequence[Piece]],
-    prices: dict[int, int],
-    least: Cost,
+def _descending(
+    search: Search, cutting: Cutting, groups: Sequence[Sequence[Piece]]
 ) -> Iterator[Ask | Offer]:
-    """Find the moves within a budget, for as long as they could win, and offer their gates."""
-    rounds: list[piece_gates.Round] = []
-    budget, cx, steps, paid = least.ancillas, 0, 0, 4 * _STEPS_PER_LOOK * len(prices)
-    ands_per_cx = _num_ands(cutting) / max(1, sum(prices.values()))
-    for terms in groups:
-        moves: list[int] = []
+    """Play with fewer and fewer pebbles. Each game costs about as much as the last, or more."""
+    prices = {atom: _price(piece) for atom, piece in cutting.pieces.items()}
+    ands = sum(len(piece.factors) - 1 for piece in cutting.pieces.values() if piece.factors)
+    ands_per_cx = ands / max(1, sum(prices.values()))
+    sign, counts_t = search.task.kind is Kind.SIGN, search.goal.objective == "t"
+    write = partial(piece_gates.in_rounds, cutting, sign=sign, only_ands=counts_t)
+
+    def cost(cx: int, ancillas: int) -> Cost:
+        """Return the cost of some moves and their inverse, which can be shallow with luck."""
+        pairs = int(cx * ands_per_cx)
+        return Cost(2 * cx, 2 * cx // (ancillas + 1), 8 * pairs, 0, ancillas, 0, 4 * pairs)
+
+    least = sum(prices.values())
+    for budget in _budgets(int(min(len(prices), search.goal.max_ancillas))):
+        rounds: list[piece_gates.Round] = []
+        cx = steps = paid = 0
         try:
-            for some, looks in pebbling.moves(cutting.reads, cutting.pieces_in(terms), budget):
-                moves += some
-                cx += sum(map(prices.__getitem__, some))
-                steps += _STEPS_PER_LOOK * (looks + 4) + len(some)
-                if steps > paid:
-                    yield Ask(paid // 2, _cost(cx, cx * ands_per_cx, budget).times(_LUCK))
-                    paid += paid // 2
+            for terms in groups:
+                rounds.append((moves := [], terms))
+                for some, looks in pebbling.moves(cutting.reads, cutting.pieces_in(terms), budget):
+                    moves += some
+                    cx += sum(map(prices.__getitem__, some))
+                    steps += _STEPS_PER_LOOK * (looks + 3) + len(some)
+                    if steps > paid:
+                        # The narrower games are still to come, so the bound speaks for them too.
+                        bound = replace(cost(max(cx, least), budget), ancillas=1).times(_LUCK)
+                        yield Ask(steps * 3 // 2 - paid, bound)
+                        paid = steps * 3 // 2
         except pebbling.TooFewPebbles:
-            return
-        rounds.append((moves, terms))
-    cx += sum(map(_price, cutting.terms)) // 4
-    estimate = _cost(cx, cx * ands_per_cx, budget)
-    write = partial(piece_gates.in_rounds, cutting, rounds, sign=search.task.kind is Kind.SIGN)
-    yield Offer.to_write(write, estimate, estimate.times(_LUCK), _STEPS_PER_CX * estimate.cx)
+            continue
+        least, estimate = cx, cost(cx, budget)
+        steps = _STEPS_PER_CX * estimate.cx
+        yield Offer.to_write(partial(write, rounds), estimate, estimate.times(_LUCK), steps)
 
 
-def _cost(cx: float, ands: float, ancillas: int) -> Cost:
-    """Return the cost of some moves and their inverse."""
-    count = int(ands)
-    return Cost(int(2 * cx), int(2 * cx / ancillas), 8 * count, 0, ancillas, 0, 4 * count)
-
-
-def _num_ands(cutting: Cutting) -> int:
-    return sum(len(piece.factors) - 1 for piece in cutting.pieces.values() if piece.factors)
+def _flip_price(piece: Piece) -> int:
+    return multi_controlled.flip_cx(len(piece.factors)) if piece.factors else 0
 
 
 def _price(piece: Piece) -> int:
     """Return about how many CX compute a piece."""
-    k = len(piece.factors)
-    flip = 3 * max(0, k - 1) if k <= 3 else multi_controlled.estimate(k + 1, 0, k, True) - 10
-    return flip + len(piece.addend) + 2 * sum(sum(a >= 0 for a in f) - 1 for f in piece.factors)
+    forming = sum(sum(atom >= 0 for atom in factor) - 1 for factor in piece.factors)
+    return _flip_price(piece) + len(piece.addend) + 2 * forming

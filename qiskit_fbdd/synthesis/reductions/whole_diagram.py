@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from ...diagrams.building import compilation
 from ...diagrams.core.limits import DEFAULT_MAX_NODES, LimitError
+from ..cost import Cost
 from ..plan import Ask, Subtask, Task
 from ..search import Search
 
@@ -14,16 +15,20 @@ _FIRST_NODES = 4000
 _GROWTH = 8
 """Each attempt has this much more room, so that the ones that failed cost little beside it."""
 
+_NODES_PER_CX = 25
+"""A diagram that once needed many nodes seldom ends with fewer CX than this share of them."""
+
 
 def plans(search: Search) -> Iterator[Ask | Subtask]:
     """Hand on the diagram, trying with more and more nodes."""
     network = search.task.network
     max_nodes = _FIRST_NODES + 4 * network.size
+    failed = 0
     while max_nodes < _GROWTH * DEFAULT_MAX_NODES:
         # The engine makes a node in well under a step, but makes most of them several times.
-        yield Ask(20 * network.size + 2 * max_nodes)
+        yield Ask(20 * network.size + 2 * max_nodes, Cost(failed // _NODES_PER_CX))
         with suppress(LimitError):
             table = compilation.to_table(network, min(max_nodes, DEFAULT_MAX_NODES))
             yield Subtask.instead(Task(search.task.kind, table))
             return
-        max_nodes *= _GROWTH
+        failed, max_nodes = max_nodes, _GROWTH * max_nodes
