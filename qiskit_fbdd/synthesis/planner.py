@@ -16,7 +16,7 @@ from .agenda import Agenda, Construction, Point
 from .approximations import pruned, sweeps, truncated
 from .general import checkpoints, paper, reordered, window
 from .goal import Goal
-from .oracles import commutator, cubes, network
+from .oracles import commutator, cubes, monomials, network
 from .oracles import node as node_oracle
 from .plan import Kind, Plan, Task, Unsolved
 from .program import FRAME, Op, paused_collector
@@ -25,6 +25,7 @@ from .reductions import (
     factors,
     gadgets,
     mirrors,
+    outputs,
     parities,
     phases,
     symmetric,
@@ -59,6 +60,9 @@ CONSTRUCTIONS = [
     Construction("phases", _STATES, phases.plans),
     Construction("", _ORACLES, whole_diagram.plans, reads=Network),
     Construction("network", _ORACLES, network.plans, reads=Network),
+    Construction("", {Kind.SIGN}, outputs.joint_plans, outputs.are_several, Network),
+    Construction("monomials", {Kind.SIGN}, monomials.plans_for_network, reads=Network),
+    Construction("outputs", {Kind.SIGN}, outputs.plans, outputs.are_several, Network),
     Construction("node", _STATES, node_state.plans, _has_room_for_tokens),
     Construction("node", _ORACLES, node_oracle.plans),
     Construction("trees", _STATES, trees.plans),
@@ -67,6 +71,7 @@ CONSTRUCTIONS = [
     Construction("factors", _STATES, factors.plans),
     Construction("cubes", _ORACLES, cubes.plans),
     Construction("gadgets", _ORACLES, gadgets.plans),
+    Construction("monomials", {Kind.SIGN}, monomials.plans),
     Construction("staircase", _STATES, staircase.plans),
     Construction("amplified", _STATES, amplified.plans, _counts_t),
     Construction("gradient", _STATES, gradient.plans, _counts_t),

@@ -36,6 +36,7 @@ STATES |= {"stabilizer": random_stabilizer, "phases": random_phased}
 STATES |= {"fitted": None}
 ORACLES = dict.fromkeys(["auto", "paper", "node", "reordered", "cubes", "window", "commutator"])
 ORACLES |= {"checkpoints": "random", "network": None, "gadgets": None}
+ORACLES |= {"monomials": None, "outputs": None}
 
 
 def test_the_suite_covers_every_construction():

@@ -6,6 +6,7 @@ returns the next stage or ``None``. They are undone after the phase, so relative
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ from ...diagrams.building.engine import Engine, Function, build
 from ...diagrams.core import boolean
 from ...diagrams.core.limits import DEFAULT_MAX_NODES
 from ...diagrams.table import NodeTable, make_table
-from ..program import Op
+from ..program import AND, FRAME, Op
 from .multi_controlled import loose_flip
 
 Variables = tuple[int, ...]
@@ -28,7 +29,14 @@ class Stage:
 
     def after(self, table: NodeTable, *flips: Sequence[int]) -> Stage:
         """Return the next stage. Each flip lists its controls and then its target."""
-        gates = [op for *controls, target in flips for op in loose_flip(controls, target)]
+        gates: list[Op] = []
+        clean = set(range(self.table.num_vars, table.num_vars))
+        for *controls, target in flips:
+            if len(controls) == 2 and target in clean:
+                gates.append(Op(AND, (*controls, target), (), FRAME))
+            else:
+                gates += loose_flip(controls, target)
+            clean.discard(target)
         return Stage(table, (*self.ops, *gates))
 
     def given(self, variables: Variables, *bits: int) -> NodeTable:
@@ -52,6 +60,14 @@ class Stage:
             return functions[0]
 
         return build(self.table.num_vars, self.table.var_order or (), DEFAULT_MAX_NODES, select)
+
+    def parity(self, *tables: NodeTable) -> NodeTable:
+        """Return the XOR of some functions."""
+
+        def add(engine: Engine) -> Function:
+            return engine.combine(operator.xor, map(engine.function, tables))
+
+        return build(self.table.num_vars, self.table.var_order or (), DEFAULT_MAX_NODES, add)
 
     def is_symmetric(self, variables: Variables) -> bool:
         """Whether the function depends on these variables through their sum alone."""
@@ -82,6 +98,28 @@ def majority(stage: Stage, triple: Variables) -> Stage | None:
     if not (agree and stage.is_symmetric(triple)):
         return None
     return stage.after(stage.given((b, c), 0, 1), (a, b), (a, c), (b, c, a))
+
+
+def majority_by_and(stage: Stage, triple: Variables) -> Stage | None:
+    """The same by way of an ancilla: one more CX, but an AND that a measurement can undo."""
+    if (in_place := majority(stage, triple)) is None:
+        return None
+    (a, b, c), spare = triple, stage.table.num_vars
+    table = _onto_ancillas(in_place.table, [a])
+    return stage.after(table, (a, b), (a, c), (b, c, spare), (a, spare))
+
+
+def half_adder(stage: Stage, pair: Variables) -> Stage | None:
+    """Two variables that matter only through their sum: 4 CX and an ancilla for the carry.
+
+    The sum is never 3, and there the function is given the value that keeps the two digits apart.
+    """
+    if not stage.is_symmetric(pair):
+        return None
+    a, b = pair
+    cofactors = [stage.given(pair, *bits) for bits in ((0, 0), (0, 1), (1, 1))]
+    table = stage.choice(pair, [*cofactors, stage.parity(*cofactors)])
+    return stage.after(_onto_ancillas(table, [b]), (a, b, stage.table.num_vars), (b, a))
 
 
 def adder(stage: Stage, triple: Variables) -> Stage | None:

@@ -14,7 +14,7 @@ from itertools import combinations
 from ...diagrams.analysis.symmetries import cofactor_fingerprints
 from ..blocks import reversible_gadgets
 from ..blocks.reversible_gadgets import Stage, Variables
-from ..plan import Subtask, Task
+from ..plan import Kind, Subtask, Task
 from ..program import inverted
 from ..search import Search
 
@@ -24,6 +24,12 @@ _MAX_SIZE = 400_000
 _MAX_STAGES = 12
 _LEAST_COUNTED = 6
 
+_LAST_STAGES = 4
+"""The last few gadgets can cost more than they save, since a CZ takes two variables for nothing."""
+
+_SMALL_EFFECT = 8
+"""The nodes that a digit's effect may have where T gates count: a test of the other digits."""
+
 Prints = dict[tuple[int, int], list[int]]
 
 
@@ -32,9 +38,7 @@ def plans(search: Search) -> Iterator[Subtask]:
     table = search.sifted
     if table is None or len(table.var) * len(set(table.var)) > _MAX_SIZE:
         return
-    n, stages = table.num_vars, [Stage(table)]
-    while more := list(_round(stages[-1], _prints(stages[-1], search))):
-        stages += more
+    n, stages = table.num_vars, _stages(Stage(table), search, only_ands=False)
     # The last stage for each number of ancillas, thinned out evenly.
     last = list({stage.table.num_vars: stage for stage in stages[1:]}.values())
     spacing = max(1, (len(last) - 1) / (_MAX_STAGES - 1))
@@ -43,9 +47,43 @@ def plans(search: Search) -> Iterator[Subtask]:
     for stage in dict.fromkeys([in_place[0], in_place[-1]]):
         prints = _prints(stage, search)
         chosen += [*_differences(stage, prints), *_counters(stage, prints)]
+    if search.goal.objective == "t":
+        stages = _stages(Stage(table), search, only_ands=True)
+        chosen += stages[1:][-_LAST_STAGES:]
+    chosen += _with_half_adders(stages[-1], search)[-_LAST_STAGES:]
     for stage in reversed(dict.fromkeys(chosen)):
         task, undo = Task(search.task.kind, stage.table), inverted(stage.ops)
         yield Subtask.between(stage.ops, task, undo, of=search.task, without=["gadgets", "node"])
+
+
+def _stages(start: Stage, search: Search, only_ands: bool) -> list[Stage]:
+    """Return the start, and the stage after each gadget that takes a variable away."""
+    stages = [start]
+    while more := list(_round(stages[-1], _prints(stages[-1], search), only_ands)):
+        stages += more
+    return stages
+
+
+def _with_half_adders(stage: Stage, search: Search) -> list[Stage]:
+    """Go on by half adders, each on the lowest digit left, whose carry may feed full adders."""
+    stages: list[Stage] = []
+    counts_t = search.goal.objective == "t"
+    for _ in set(stage.table.var[2:]) if search.task.kind is Kind.SIGN else ():
+        options = []
+        for pair, opposed in _symmetric_pairs(_prints(stage, search)).items():
+            # What the digit of the sum does to the function: at the lowest one, very little.
+            effect = stage.parity(*(stage.given(pair, bit, opposed) for bit in (0, 1)))
+            search.spend(500 + 20 * stage.table.size)
+            options.append((len(effect.inner), pair, opposed))
+        if not options or min(options)[0] > (_SMALL_EFFECT if counts_t else 1):
+            break
+        _, pair, opposed = min(options)
+        halved = reversible_gadgets.half_adder(stage.negating(pair[1:] * opposed), pair)
+        if halved is None:
+            break
+        stages += _stages(halved, search, counts_t)
+        stage = stages[-1]
+    return stages
 
 
 def _prints(stage: Stage, search: Search) -> Prints:
@@ -59,7 +97,7 @@ def _symmetric_pairs(prints: Prints) -> dict[tuple[int, int], bool]:
     return {pair: f[1] != f[2] for pair, f in prints.items() if f[1] == f[2] or f[0] == f[3]}
 
 
-def _round(stage: Stage, prints: Prints) -> Iterator[Stage]:
+def _round(stage: Stage, prints: Prints, only_ands: bool) -> Iterator[Stage]:
     """Apply gadgets of the cheapest kind that there is, on disjoint variables."""
     opposed = _symmetric_pairs(prints)
     partners: dict[int, list[int]] = {}
@@ -77,7 +115,7 @@ def _round(stage: Stage, prints: Prints) -> Iterator[Stage]:
     sums = [(t, [x for x in t[1:] if opposed[t[0], x]]) for t in triples]
     for gadget, places in (
         (reversible_gadgets.xor, xors),
-        (reversible_gadgets.majority, sums),
+        (reversible_gadgets.majority_by_and if only_ands else reversible_gadgets.majority, sums),
         (reversible_gadgets.conjunction, ands),
         (reversible_gadgets.adder, sums),
     ):
