@@ -39,6 +39,11 @@ def cofactor_fingerprints(table: NodeTable, max_work: int) -> dict[tuple[int, in
     return dict(zip(pairs, prints.reshape(-1, 4).tolist()))
 
 
+def are_complements(first: int, second: int) -> bool:
+    """Whether two fingerprints are those of a function and its negation."""
+    return (first + second) % _PRIME == 1
+
+
 def weight_amplitudes(levels: Levels) -> dict[int, complex] | None:
     """Return the amplitude of each Dicke state in a symmetric state, or else ``None``."""
     # For each count of ones so far: the node that it reaches, and the amplitude of its prefixes.

@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import combinations
 
-from ...diagrams.analysis.symmetries import cofactor_fingerprints
+from ...diagrams.analysis.symmetries import are_complements, cofactor_fingerprints
 from ..blocks import reversible_gadgets
 from ..blocks.reversible_gadgets import Stage, Variables
 from ..plan import Kind, Subtask, Task
@@ -48,7 +48,8 @@ def plans(search: Search) -> Iterator[Subtask]:
         prints = _prints(stage, search)
         chosen += [*_differences(stage, prints), *_counters(stage, prints)]
     if search.goal.objective == "t":
-        stages = _stages(Stage(table), search, only_ands=True)
+        if any(op.name == "rccx" for op in stages[-1].ops):
+            stages = _stages(Stage(table), search, only_ands=True)
         chosen += stages[1:][-_LAST_STAGES:]
     chosen += _with_half_adders(stages[-1], search)[-_LAST_STAGES:]
     for stage in reversed(dict.fromkeys(chosen)):
@@ -59,7 +60,7 @@ def plans(search: Search) -> Iterator[Subtask]:
 def _stages(start: Stage, search: Search, only_ands: bool) -> list[Stage]:
     """Return the start, and the stage after each gadget that takes a variable away."""
     stages = [start]
-    while more := list(_round(stages[-1], _prints(stages[-1], search), only_ands)):
+    while more := list(_round(stages[-1], search, only_ands)):
         stages += more
     return stages
 
@@ -70,7 +71,10 @@ def _with_half_adders(stage: Stage, search: Search) -> list[Stage]:
     counts_t = search.goal.objective == "t"
     for _ in set(stage.table.var[2:]) if search.task.kind is Kind.SIGN else ():
         options = []
-        for pair, opposed in _symmetric_pairs(_prints(stage, search)).items():
+        prints = _prints(stage, search)
+        for pair, opposed in _symmetric_pairs(prints).items():
+            if _is_cz(prints[pair]):
+                continue
             # What the digit of the sum does to the function: at the lowest one, very little.
             effect = stage.parity(*(stage.given(pair, bit, opposed) for bit in (0, 1)))
             search.spend(500 + 20 * stage.table.size)
@@ -97,8 +101,14 @@ def _symmetric_pairs(prints: Prints) -> dict[tuple[int, int], bool]:
     return {pair: f[1] != f[2] for pair, f in prints.items() if f[1] == f[2] or f[0] == f[3]}
 
 
-def _round(stage: Stage, prints: Prints, only_ands: bool) -> Iterator[Stage]:
+def _is_cz(cofactors: list[int]) -> bool:
+    """Whether a pair matters only by negating the function, so that its sign needs no gadget."""
+    return len(values := set(cofactors)) == 2 and are_complements(*values)
+
+
+def _round(stage: Stage, search: Search, only_ands: bool) -> Iterator[Stage]:
     """Apply gadgets of the cheapest kind that there is, on disjoint variables."""
+    prints, is_sign = _prints(stage, search), search.task.kind is Kind.SIGN
     opposed = _symmetric_pairs(prints)
     partners: dict[int, list[int]] = {}
     for a, b in opposed:
@@ -111,6 +121,7 @@ def _round(stage: Stage, prints: Prints, only_ands: bool) -> Iterator[Stage]:
         for p, f in prints.items()
         for odd in range(4)
         if f.count(f[odd - 1]) == 3 and f.count(f[odd]) == 1
+        if not (is_sign and _is_cz(f))
     ]
     sums = [(t, [x for x in t[1:] if opposed[t[0], x]]) for t in triples]
     for gadget, places in (

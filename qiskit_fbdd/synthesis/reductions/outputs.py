@@ -22,6 +22,9 @@ from ..search import Search
 _JOINT_NODES = 20_000
 """A larger joint diagram has no arithmetic in it that gadgets could find in time."""
 
+_HEAD_START = 150_000
+"""The outputs' many small searches would otherwise take all the steps before any shared plan."""
+
 _SIFTING_STEPS = 200_000
 _MAX_WIDTHS = 4
 """The numbers of ancillas for which the outputs' plans are put together."""
@@ -55,9 +58,10 @@ def joint_plans(search: Search) -> Iterator[Ask | Subtask]:
         yield Subtask.instead(Task(search.task.kind, joint))
 
 
-def plans(search: Search) -> Iterator[Subtask]:
+def plans(search: Search) -> Iterator[Ask | Subtask]:
     """Hand on each output alone. They take turns on the same ancillas."""
     outputs = outputs_of(search.task.network)
+    yield Ask(_HEAD_START + 20 * outputs.network.size)
     found: list[list[Plan]] = [[] for _ in outputs.targets]
     is_waiting = False
 
