@@ -58,7 +58,7 @@ def _counts_t(search: Search) -> bool:
 CONSTRUCTIONS = [
     Construction("stabilizer", _STATES, stabilizer.plans),
     Construction("phases", _STATES, phases.plans),
-    Construction("", _ORACLES, whole_diagram.plans, reads=Network),
+    Construction("", _ORACLES, whole_diagram.plans, outputs.is_single, Network),
     Construction("network", _ORACLES, network.plans, reads=Network),
     Construction("", {Kind.SIGN}, outputs.joint_plans, outputs.are_several, Network),
     Construction("monomials", {Kind.SIGN}, monomials.plans_for_network, reads=Network),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial, reduce
 
 from ...diagrams.analysis.compression import Reordering
@@ -15,12 +14,16 @@ from ...diagrams.core.limits import DEFAULT_MAX_NODES, LimitError
 from ...diagrams.core.network import NetworkBuilder, variable
 from ...diagrams.table import NodeTable
 from ..cost import Cost
-from ..plan import Ask, Offer, Plan, Source, Subtask, Task
+from ..plan import Ask, Kind, Offer, Plan, Source, Subtask, Task
 from ..program import Program
 from ..search import Search
 
 _JOINT_NODES = 20_000
 """A larger joint diagram has no arithmetic in it that gadgets could find in time."""
+
+_ROOM_PER_NODE = 40
+_MAX_ROOM = 400_000
+"""The engine's room, which also holds each node of each output in the new order."""
 
 _HEAD_START = 150_000
 """The outputs' many small searches would otherwise take all the steps before any shared plan."""
@@ -32,10 +35,15 @@ _MAX_WIDTHS = 4
 
 def are_several(search: Search) -> bool:
     """Whether the task is the sign of a bit-flip oracle with several outputs."""
-    return outputs_of(search.task.network).are_several
+    return search.task.kind is Kind.SIGN and outputs_of(search.task.network).are_several
 
 
-def joint_plans(search: Search) -> Iterator[Ask | Subtask]:
+def is_single(search: Search) -> bool:
+    """The opposite: only then is a diagram in the order of the text worth its steps."""
+    return not are_several(search)
+
+
+def joint_plans(search: Search) -> Iterator[Subtask]:
     """Hand on one diagram, ordered so that the outputs that read least are finished first.
 
     An adder is then read digit by digit, however its qubits are numbered.
@@ -52,9 +60,14 @@ def joint_plans(search: Search) -> Iterator[Ask | Subtask]:
         target = outputs.targets[k]
         order.update(dict.fromkeys(new if target is None else [*new, target]))
     order.update(dict.fromkeys(range(network.num_vars)))
-    yield Ask(10 * network.size + 2 * _JOINT_NODES)
-    with suppress(LimitError):
-        joint = compilation.in_order(network, list(order), _JOINT_NODES)
+    room = min(_ROOM_PER_NODE * network.size + _JOINT_NODES, _MAX_ROOM)
+    try:
+        joint = compilation.in_order(network, list(order), room)
+    except LimitError:
+        search.spend(2 * room)
+        return
+    search.spend(10 * (network.size + joint.size))
+    if joint.size <= _JOINT_NODES:
         yield Subtask.instead(Task(search.task.kind, joint))
 
 
