@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from qiskit import synthesis
 
-from ..program import FRAME, SCALED, Op, Program, count_cx, inverted
+from ..program import FRAME, SCALED, Op, Program, inverted
 from . import parity_walks
 from .rotations import walk_gates
 
@@ -113,14 +113,20 @@ def cheapest_flip(
     """A multi-controlled X up to relative phases, which borrows qubits where that pays."""
     # Past three controls, relative phases need rotations finer than a T gate.
     if len(controls) <= (3 if counts_t else _MAX_LOOSE) or not dirty:
-        return loose_flip(controls, target)
+        (program := Program()).extend(_loose_flip(len(controls)), [*controls, target])
+        return program.ops
     return _flip(controls, target, (), dirty)
+
+
+@lru_cache(maxsize=256)
+def _loose_flip(k: int) -> Program:
+    return Program(loose_flip(range(k), k))
 
 
 @lru_cache(maxsize=256)
 def flip_cx(k: int) -> int:
     """Return how many CX :func:`cheapest_flip` takes for k controls, with enough to borrow."""
-    return count_cx(loose_flip(range(k), k)) if k <= _MAX_LOOSE else estimate(k + 1, 0, k, True)
+    return _loose_flip(k).cx if k <= _MAX_LOOSE else estimate(k + 1, 0, k, True)
 
 
 def _flip(

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from ...diagrams.core.network import Network
+from ...diagrams.core.network import Network, Operator
 from ...formulas import pebbling, rewriting
 from ...formulas.pieces import Cutting, Piece, Style, cut
 from ..blocks import multi_controlled, piece_gates
@@ -44,11 +44,11 @@ def plans(search: Search) -> Iterator[Result]:
     pairs = Style(2, top, only_ands=counts_t)
     recognised = rewriting.with_gates_recognised(given)
     shared, apart = rewriting.with_pairs_shared(recognised), rewriting.with_cubes_apart(recognised)
+    search.spend(2 * steps)
     # This plan is linear in the formula, so it is made however large that is.
-    cutting = cut(shared, pairs, one_term=not sign)
-    plan = piece_gates.keeping_all(cutting, sign=sign, only_ands=counts_t, helpers=0)
-    search.spend(4 * steps + _STEPS_PER_CX * plan.cost.cx)
-    yield plan
+    if _least_width(shared) <= search.goal.max_ancillas:
+        cutting = cut(shared, pairs, one_term=not sign)
+        yield piece_gates.keeping_all(cutting, sign=sign, only_ands=counts_t, helpers=0)
     if counts_t:
         styles = [(apart, pairs), (apart, pairs._replace(recomputes=True))]
     else:
@@ -58,9 +58,15 @@ def plans(search: Search) -> Iterator[Result]:
     styles += [(apart, Style(2, 3, recomputes=True, joins_variables=True))]
     for network, style in styles:
         construct = _recomputing if style.recomputes else _keeping_all
-        # Wide gates can save a few CX on that plan, but never half of them.
-        least = Cost(plan.cost.cx // 2, t=plan.cost.t // 4)
-        yield Offer(steps, partial(construct, search, network, style), least)
+        width = 1 if style.recomputes else _least_width(network)
+        yield Offer(steps, partial(construct, search, network, style), Cost(ancillas=width))
+
+
+def _least_width(network: Network) -> int:
+    """Return a bound on the ancillas that hold every piece: most ANDs under an AND take one."""
+    ands = [node for node in network.nodes if node.operator is Operator.AND]
+    below = map(network.node, {a & ~1 for node in ands for a in node.inputs})
+    return sum(node is not None and node.operator is Operator.AND for node in below) // 2
 
 
 def _keeping_all(search: Search, network: Network, style: Style) -> Iterator[Offer]:

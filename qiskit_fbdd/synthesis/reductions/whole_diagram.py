@@ -11,7 +11,9 @@ from ..cost import Cost
 from ..plan import Ask, Subtask, Task
 from ..search import Search
 
-_FIRST_NODES = 4000
+_FIRST_NODES = 20_000
+"""With this much room the qubits keep their order whenever they would in ``to_fbdd``."""
+
 _GROWTH = 8
 """Each attempt has this much more room, so that the ones that failed cost little beside it."""
 
