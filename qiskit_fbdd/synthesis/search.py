@@ -73,7 +73,10 @@ class Search:
         coupling = self.goal.coupling if subtask.keeps_qubits else None
         budget = self.goal.max_ancillas - taken
         goal = replace(self.goal, max_ancillas=budget, coupling=coupling, fidelity=1.0)
-        return Search(subtask.task, goal, self._ledger, self, subtask.overhead)
+        search = Search(subtask.task, goal, self._ledger, self, subtask.overhead)
+        if type(subtask.task.source) is not type(self.task.source) and subtask.keeps_qubits:
+            search.analysis_steps = self.analysis_steps  # It is this task, in another form.
+        return search
 
     def spend(self, steps: int) -> None:
         """Count work whose size could not be declared beforehand."""
