@@ -17,10 +17,11 @@ import numpy as np
 
 from ..diagrams.core.network import Network, Node, Operator, value_of
 
-_CONFLICTS = 20_000
-"""For one question, which is about a second of the solver's work."""
+_PROPAGATIONS = 10_000_000
+"""The solver's work on one question, which takes about a second."""
 
-_ALL_CONFLICTS = 20 * _CONFLICTS
+_HARD_QUESTIONS = 10
+"""All the questions together get the work of this many, and two passes over the formula each."""
 
 _MAX_DIFFERENCE = 5000
 """A node with more inputs times gates than this is taken to pass on every change."""
@@ -35,13 +36,17 @@ def telling_inputs(network: Network, limit: int, rng: random.Random) -> tuple[li
         variables = [circuit.fresh() for _ in range(network.num_vars)]
         questions = np.array([bit.literal for bit in _questions(network, variables, circuit)])
         is_open, inputs, given_up = np.ones(len(questions), dtype=bool), list[int](), 0
+        allowed = _HARD_QUESTIONS * _PROPAGATIONS
         for index, question in enumerate(questions.tolist()):
-            if len(inputs) == limit or solver.accum_stats()["conflicts"] > _ALL_CONFLICTS:
+            if len(inputs) == limit or solver.accum_stats()["propagations"] > allowed:
                 break
             if not is_open[index]:
                 continue
-            solver.set_phases([rng.choice((1, -1)) * bit.literal for bit in variables])
-            solver.conf_budget(_CONFLICTS)
+            solver.set_phases(
+                [bit.literal if rng.getrandbits(1) else -bit.literal for bit in variables]
+            )
+            solver.prop_budget(_PROPAGATIONS)
+            allowed += 2 * circuit.size
             found = solver.solve_limited([question])
             is_open[index], given_up = False, given_up + (found is None)
             if found:

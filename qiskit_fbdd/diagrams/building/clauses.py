@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 
 from ..core.bits import as_num_vars
 from ..core.network import Network, NetworkBuilder, variable
@@ -34,15 +34,6 @@ def from_clauses(
         return result
 
     return build(num_vars, used, max_nodes, conjoin)
-
-
-def from_cubes(
-    cubes: Sequence[Sequence[tuple[int, bool]]], num_vars: int, max_nodes: int, exclusive: bool
-) -> NodeTable:
-    """Return the diagram of the OR, or the XOR, of cubes, each a list of ``(variable, bit)``."""
-    used = sorted({var for cube in cubes for var, _ in cube})
-    join = operator.xor if exclusive else operator.or_
-    return build(num_vars, used, max_nodes, lambda e: e.combine(join, map(e.cube, cubes)))
 
 
 def network_of(clauses: Iterable[Iterable[int]], num_vars: int | None) -> Network:
