@@ -18,6 +18,9 @@ from ..core.bits import members
 CX_PER_AND = 6
 """An AND and its undoing."""
 
+_MAX_TRACED = 400
+"""With more factors than this, tracing their parents is slow and adds few to the count."""
+
 
 class Split(NamedTuple):
     """A choice of negated and of left variables, as masks, and what it is likely to cost."""
@@ -25,6 +28,7 @@ class Split(NamedTuple):
     score: int
     negated: int
     left: int
+    ands: int
 
 
 def parents(monomials: Iterable[int]) -> dict[int, int]:
@@ -53,15 +57,16 @@ class Polynomial:
         """Take a truth table in each row, and the CX that it is worth to save an AND."""
         self.num_vars = n = values.shape[1].bit_length() - 1
         self.steps = 0
-        """The work so far, which a caller may reset."""
+        """The work so far."""
         self._targets = [bool(has) << n + k for k, has in enumerate(has_target)]
+        self._target_bits = np.array(has_target, dtype=np.int64) << n
         self._and_price, self._negated = and_price, 0
         self._coefficients = values.astype(bool, order="C")
         for x in range(n):
             halves = self._coefficients.reshape(-1, 2, 1 << x)
             halves[:, 1] ^= halves[:, 0]
         self._terms = np.flatnonzero(self._coefficients)
-        self._scores: dict[tuple[int, int], int] = {}
+        self._known: dict[tuple[int, int], Split] = {}
 
     def factors(self, split: Split) -> tuple[list[int], list[int], np.ndarray]:
         """Return the left and the right factors, and a matrix of which products occur."""
@@ -125,19 +130,24 @@ class Polynomial:
     def _scored(self, negated: int, left: int, to_beat: float = math.inf) -> Split:
         """The score is exact only if it is no more than ``to_beat``."""
         self.steps += 5
-        if (negated, left) in self._scores:
-            return Split(self._scores[negated, left], negated, left)
+        if (negated, left) in self._known:
+            return self._known[negated, left]
         terms = self._negate(negated)
         rows, columns = (np.flatnonzero(np.bincount(self._terms & m)) for m in (left, ~left))
         joins = _joins(terms, len(rows), len(columns))
-        factors = rows.tolist() + self._with_targets(columns)
-        self.steps += 50 + (terms + self._coefficients.size // 4) // 100 + len(factors) // 2
-        score = joins + self._and_price * sum([f & f - 1 > 0 for f in factors])
-        if score <= to_beat:
-            ands = len(parents(factors))
+        self.steps += 60 + terms // 60 + self._coefficients.size // 300
+        # A target times one variable takes an AND too.
+        inner = columns & (1 << self.num_vars) - 1
+        inner |= self._target_bits[columns >> self.num_vars]
+        ands = sum(int(np.count_nonzero(side & side - 1)) for side in (rows, inner))
+        is_promising = joins + self._and_price * ands <= to_beat
+        if is_promising and ands <= _MAX_TRACED:
+            ands = len(parents(rows.tolist() + self._with_targets(columns)))
             self.steps += 4 * ands
-            score = self._scores[negated, left] = joins + self._and_price * ands
-        return Split(score, negated, left)
+        split = Split(joins + self._and_price * ands, negated, left, ands)
+        if is_promising:
+            self._known[negated, left] = split
+        return split
 
     def _with_targets(self, places: np.ndarray) -> list[int]:
         n = self.num_vars

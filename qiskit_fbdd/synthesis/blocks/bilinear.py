@@ -1,6 +1,6 @@
 """The sign of a bilinear form, by CZ gates between two lists of qubits, with shared sums.
 
-Entry ``(i, j)`` of a Boolean matrix says whether row qubit ``i`` times column qubit ``j`` is a term.
+Entry ``(i, j)`` of a Boolean matrix is set if row qubit ``i`` times column qubit ``j`` is a term.
 """
 
 from __future__ import annotations

@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -21,7 +22,7 @@ from ...diagrams.core import boolean
 from ...diagrams.core.bits import members
 from ..blocks import bilinear
 from ..cost import Cost
-from ..plan import Ask, Offer
+from ..plan import Ask, Offer, Result
 from ..program import AND, FRAME, Op, Program, inverted
 from ..search import Search
 
@@ -31,6 +32,9 @@ _MAX_TESTED = 12
 _MAX_INPUTS = 16
 _MAX_ENTRIES = 1 << 22
 """Outputs times words: the search for a split then takes some seconds."""
+
+_URGENT_ANDS = 200
+"""From here on a plan has thousands of CX."""
 
 _ROUNDS = 3
 _AND_PRICE_FOR_T = 1000
@@ -42,7 +46,7 @@ _BEST_SHARING = 0.25
 _SOME_ANDS = Cost(cx=CX_PER_AND, depth=CX_PER_AND, t=8, ancillas=1, measured_away=4)
 
 
-def plans(search: Search) -> Iterator[Ask | Offer]:
+def plans(search: Search) -> Iterator[Result]:
     """Offer splits of a diagram's polynomial."""
     table = search.reduced
     tested = sorted(set(table.var[2:]))
@@ -52,7 +56,7 @@ def plans(search: Search) -> Iterator[Ask | Offer]:
         yield from _offers(search, boolean.truth_table(compact)[None], tested, [None])
 
 
-def plans_for_network(search: Search) -> Iterator[Ask | Offer]:
+def plans_for_network(search: Search) -> Iterator[Result]:
     """Offer splits of the polynomial of outputs that together read few variables."""
     yield Ask(5 * sum(len(node.inputs) for node in search.task.network.nodes), _SOME_ANDS)
     outputs = outputs_of(search.task.network)
@@ -72,34 +76,51 @@ def plans_for_network(search: Search) -> Iterator[Ask | Offer]:
 
 def _offers(
     search: Search, values: np.ndarray, inputs: Sequence[int], targets: Sequence[int | None]
-) -> Iterator[Ask | Offer]:
+) -> Iterator[Result]:
     price = _AND_PRICE_FOR_T if search.goal.objective == "t" else CX_PER_AND
     polynomial = Polynomial(values, [y is not None for y in targets], price)
     wires = [*inputs, *(y or 0 for y in targets)]
     splits = polynomial.splits()
     search.spend(polynomial.steps)
     best, rng = min(splits), random.Random(0)
-    for split in sorted(splits):
-        layout = _Layout(polynomial, split, wires, search)
-        yield from layout.offers(holding_both=split == best)
+
+    def lay_out(split: Split, holding_both: bool) -> Iterator[Offer]:
+        return _Layout(polynomial, split, wires, search.task.num_qubits).offers(holding_both)
+
+    def offer(split: Split, holding_both: bool) -> Offer:
+        steps = 200 + 10 * split.ands + values.size // 10
+        return Offer(steps, partial(lay_out, split, holding_both), _least(split))
+
+    # A large plan would wait in the queue until others had used the steps, though it beats them.
+    if is_urgent := best.ands > _URGENT_ANDS and search.could_win(_least(best)):
+        for way in lay_out(best, holding_both=True):
+            if search.could_win(way.bound):
+                search.spend(way.steps)
+                yield from way.run()
+                break
+    yield from (offer(split, split == best and not is_urgent) for split in sorted(splits))
     # A round is a few passes over all the moves.
     steps = min(8 * polynomial.steps, search.analysis_steps // 10)
     for _ in range(_ROUNDS):
-        # Another split seldom halves the cost.
-        yield Ask(steps, _Layout(polynomial, best, wires, search).bound(1).times(0.6))
+        yield Ask(steps, _least(best))
         if (better := polynomial.improved(best, steps, rng)).score < best.score:
             best = better
-            yield from _Layout(polynomial, best, wires, search).offers(holding_both=True)
+            yield offer(best, holding_both=True)
+
+
+def _least(split: Split) -> Cost:
+    """Terms that take a CZ for an AND, or a better split nearby, seldom save half the ANDs."""
+    return replace(_SOME_ANDS.times(split.ands / 2), depth=split.ands.bit_length())
 
 
 class _Layout:
     """The monomials of one split, on qubits."""
 
     def __init__(
-        self, polynomial: Polynomial, split: Split, wires: Sequence[int], search: Search
+        self, polynomial: Polynomial, split: Split, wires: Sequence[int], width: int
     ) -> None:
         left, right, matrix = polynomial.factors(split)
-        self._width = search.task.num_qubits
+        self._width = width
         self._variables = {1 << k: wire for k, wire in enumerate(wires)}
         self._negations = [Op("x", (wires[x],), (), FRAME) for x in members(split.negated)]
         self._trees = parents(left), parents(right)
@@ -118,25 +139,24 @@ class _Layout:
         needed = {m for side in (*self._sides, *(t.values() for t in self._trees)) for m in side}
         self._computed = [sorted(tree.keys() & needed) for tree in self._trees]
         self._ands = sum(map(len, self._computed))
-        search.spend(150 + 6 * self._ands + matrix.size // 20)
 
-    def bound(self, ancillas: int, share: float = _BEST_SHARING) -> Cost:
+    def _cost(self, ancillas: int, share: float) -> Cost:
         """Return the cost if the joins take this share of the terms."""
         cx = CX_PER_AND * self._ands + int(share * self._matrix.sum())
         depth = cx // (2 + 2 * ancillas)
         return Cost(cx, depth, 8 * self._ands, 0, ancillas, measured_away=4 * self._ands)
 
     def offers(self, holding_both: bool) -> Iterator[Offer]:
-        """Offer to hold either side and walk over the other, and maybe to hold both."""
+        """Offer maybe to hold both sides, and then to hold either and walk over the other."""
+        if holding_both:
+            steps = bilinear.steps_for(self._matrix)
+            estimate, bound = self._cost(self._ands, 0.6), self._cost(self._ands, _BEST_SHARING)
+            yield Offer.to_write(self._holding_both, estimate, bound, steps)
         for held in (0, 1):
             stack = max((m.bit_count() - 1 for m in self._computed[1 - held]), default=0)
             ancillas = len(self._computed[held]) + stack
-            write, estimate = partial(self._walking, held), self.bound(ancillas, 1)
-            yield Offer.to_write(write, estimate, self.bound(ancillas, 0.5), 300 + 2 * estimate.cx)
-        if holding_both:
-            steps = bilinear.steps_for(self._matrix)
-            estimate, bound = self.bound(self._ands, 0.6), self.bound(self._ands)
-            yield Offer.to_write(self._holding_both, estimate, bound, steps)
+            write, estimate = partial(self._walking, held), self._cost(ancillas, 1)
+            yield Offer.to_write(write, estimate, self._cost(ancillas, 0.5), 300 + 2 * estimate.cx)
 
     def _holding_both(self) -> Program:
         wire = dict(self._variables)

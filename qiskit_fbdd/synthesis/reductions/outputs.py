@@ -49,6 +49,8 @@ def joint_plans(search: Search) -> Iterator[Subtask]:
     An adder is then read digit by digit, however its qubits are numbered.
     """
     network = search.task.network
+    if network.size > 2 * _JOINT_NODES:
+        return
     outputs, order = outputs_of(network), dict[int, None]()
     for k, support in sorted(enumerate(outputs.supports), key=lambda item: item[1].bit_count()):
         new = [x for x in members(support) if x not in order]
