@@ -29,6 +29,7 @@ _FLAG_FOR = {
     "normalize=True": "--normalize",
     "project=True": "--project",
     "output=": "--output",
+    "num_vars=": "--num-vars",
     "max_nodes": "--max-nodes",
     "max_ancillas=": "--max-ancillas ",
     "max_ancillas": "--max-ancillas",
@@ -54,6 +55,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 arguments.max_nodes,
                 arguments.normalize,
                 arguments.project,
+                num_vars=arguments.num_vars,
                 all_outputs=getattr(arguments, "bit_flip", False),
             )
             content = Content(arguments.file, options)
@@ -92,6 +94,7 @@ def _parser() -> argparse.ArgumentParser:
         add("--output", metavar="K", help="which of the file's outputs, by index or name")
         add("--normalize", action="store_true", help="rescale amplitudes to norm 1")
         add("--project", action="store_true", help="keep only a CNF's projected variables")
+        add("--num-vars", type=int, metavar="N", help="the variables of an .nnf file from d4")
         add("--max-nodes", type=int, default=DEFAULT_MAX_NODES, metavar="N", help="the node limit")
         return add
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from ..diagrams.building.clauses import from_clauses, network_of
-from ..diagrams.core.boolean import renumber
+from ..diagrams.building.clauses import network_of
+from ..diagrams.building.compilation import projection
 from ..diagrams.fbdd import FBDD
 from ..formulas.formula import Formula
 from .source import Options, Source, shorten
@@ -40,9 +40,8 @@ def read(source: Source, options: Options) -> Formula | FBDD:
         )
     if formula.projection_line and options.project:
         kept = sorted(var - 1 for var in formula.shown)
-        hidden = set(range(formula.num_vars)).difference(kept)
-        table = from_clauses(formula.clauses, formula.num_vars, options.max_nodes, hidden)
-        return FBDD(renumber(table, {var: k for k, var in enumerate(kept)}, len(kept)))
+        network = network_of(formula.clauses, formula.num_vars)
+        return FBDD(projection(network, kept, options.max_nodes))
     if formula.projection_line:
         source.warn(
             formula.projection_line,

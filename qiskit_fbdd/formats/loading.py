@@ -8,13 +8,12 @@ from types import ModuleType
 from typing import Any
 
 from ..diagrams.base import given_names
-from ..diagrams.building.compilation import in_order
 from ..diagrams.core.limits import DEFAULT_MAX_NODES
 from ..diagrams.fbdd import FBDD
 from ..diagrams.output.atomic import PathLike
 from ..formulas.formula import Formula, network_of
 from ..progress import stage
-from . import aiger, blif, dddmp, dimacs, json_files, npy, pla
+from . import aiger, blif, dddmp, dimacs, json_files, nnf, npy, pla
 from .csv import reader as csv_files
 from .source import Options, Source
 
@@ -26,6 +25,7 @@ _BY_SUFFIX = {
     ".aag": aiger,
     ".aig": aiger,
     ".dddmp": dddmp,
+    ".nnf": nnf,
     ".npy": npy,
     ".json": json_files,
     ".csv": csv_files,
@@ -34,6 +34,7 @@ _BY_SUFFIX = {
 _BY_CONTENT = [
     (r"\A\s*[\[{]", json_files),
     (r"\A\s*aag\s", aiger),
+    (r"^[^\S\n]*(?:nnf[^\S\n]+[0-9]|[oatf][^\S\n]+1[^\S\n]+0[^\S\n]*$)", nnf),
     (r"^[^\S\n]*\.ver\s", dddmp),
     (r"^[^\S\n]*\.(?:i|o|ilb|mv)\s", pla),
     (r"^[^\S\n]*\.(?:inputs|outputs|names)\s", blif),
@@ -47,17 +48,20 @@ def load(
     *,
     normalize: bool = False,
     project: bool = False,
+    num_vars: int | None = None,
     max_nodes: int = DEFAULT_MAX_NODES,
 ) -> Any:
     """Read a file, gzipped or not, by its extension or else by its content.
 
     Args:
-        path: A DIMACS CNF, Espresso PLA, BLIF, AIGER or DDDMP file; amplitudes as .npy, JSON
-            or CSV; or a file from :meth:`FBDD.save`.
+        path: A DIMACS CNF, Espresso PLA, BLIF, AIGER, DDDMP or decision-DNNF file; amplitudes as
+            .npy, JSON or CSV; or a file from :meth:`FBDD.save`.
         output: The index or name of one output, where the file has several.
         normalize: Whether to rescale amplitudes whose norm is not 1.
         project: Whether to keep only the variables on a CNF file's projection lines, in
             ascending order, with the others quantified existentially.
+        num_vars: The number of variables of a decision-DNNF file from d4, which does not state
+            it. By default, the largest that occurs.
         max_nodes: The most nodes to hold at once while building the diagram of a formula.
 
     Returns:
@@ -68,7 +72,9 @@ def load(
         ValueError: The content is wrong. The message names the file, the line and the cause.
         LimitError: The file or its diagram is too large.
     """
-    return Content(path, Options(output, max_nodes, normalize, project)).diagram()
+    return Content(
+        path, Options(output, max_nodes, normalize, project, num_vars=num_vars)
+    ).diagram()
 
 
 def load_formula(path: PathLike, output: int | str | None = None) -> Formula:
@@ -99,9 +105,10 @@ class Content:
                 reader = _reader(source)
                 if reader not in (pla, blif, aiger, dddmp):
                     source.choose_outputs(options, 1, None)
+                if options.num_vars is not None and reader is not nnf:
+                    raise source.error(None, "num_vars= is only for decision-DNNF (.nnf) files")
                 self.held = reader.read(source, options)
         self._source, self._max_nodes = Source(source.name, b""), options.max_nodes
-        self._keeps_order = reader in (dimacs, pla)
 
     def formula(self) -> Formula:
         """Return the function as a formula."""
@@ -116,12 +123,7 @@ class Content:
         if not isinstance(formula := self.held, Formula):
             return formula
         with stage(f"Reading {self._source.name}"), self._source.naming_errors():
-            if not self._keeps_order:
-                return formula.to_fbdd(max_nodes=self._max_nodes)
-            network = network_of(formula)
-            wires = [*network.outputs, *(a for node in network.nodes for a in node.inputs)]
-            used = sorted({(a >> 1) - 1 for a in wires if 0 < a >> 1 <= network.num_vars})
-            return FBDD(in_order(network, used, self._max_nodes), given_names(formula))
+            return formula.to_fbdd(max_nodes=self._max_nodes)
 
 
 def _reader(source: Source) -> ModuleType:

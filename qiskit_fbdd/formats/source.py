@@ -47,6 +47,7 @@ class Options:
     project: bool = False
     all_outputs: bool = False
     """Whether to read every output where none is chosen."""
+    num_vars: int | None = None
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,18 @@ def to_table(network: Network, max_nodes: int) -> NodeTable:
     return in_order(network, sorted(as_written), max_nodes)
 
 
+def projection(network: Network, kept: Sequence[int], max_nodes: int) -> NodeTable:
+    """Return the diagram over the ``kept`` variables, with the others quantified existentially."""
+    used = sorted(_as_written(network))
+    hidden = [(x, True) for x in set(used).difference(kept)]
+
+    def job(engine: Engine) -> Function:
+        return engine.apply(_function(network, engine, max_nodes).exists, engine.cube(hidden))
+
+    table = build(network.num_vars, used, max_nodes, job)
+    return boolean.renumber(table, {x: k for k, x in enumerate(kept)}, len(kept))
+
+
 def in_order(network: Network, order: Sequence[int], max_nodes: int) -> NodeTable:
     """Return the diagram in an order of the variables that the network uses."""
     return build(network.num_vars, order, max_nodes, lambda e: _function(network, e, max_nodes))
