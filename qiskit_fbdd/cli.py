@@ -90,8 +90,8 @@ def _parser() -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         sub.set_defaults(run=run)
         add = sub.add_argument
-        add("file", metavar="FILE", help="CNF, PLA, BLIF, AIGER, DDDMP, .npy, JSON or CSV, or .gz")
-        add("--output", metavar="K", help="which of the file's outputs, by index or name")
+        add("file", metavar="FILE", help="DIMACS, PLA, BLIF, AIGER, DDDMP, NNF, NumPy, JSON or CSV")
+        add("--output", type=_output, metavar="K", help="one output, by index or else by name")
         add("--normalize", action="store_true", help="rescale amplitudes to norm 1")
         add("--project", action="store_true", help="keep only a CNF's projected variables")
         add("--num-vars", type=int, metavar="N", help="the variables of an .nnf file from d4")
@@ -125,6 +125,11 @@ def _parser() -> argparse.ArgumentParser:
         help="write .svg, .png, .pdf or .dot (default: print DOT)",
     )
     return parser
+
+
+def _output(text: str) -> int | str:
+    """A number is an index, as it is for ``load``, even where another output has it as a name."""
+    return int(text) if re.fullmatch("0|[1-9][0-9]{0,17}", text) else text
 
 
 def _circuit_file(name: str) -> str:

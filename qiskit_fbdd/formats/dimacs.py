@@ -1,24 +1,40 @@
-"""DIMACS CNF. Variable ``k`` is qubit ``k - 1``, whether or not a clause uses it."""
+"""DIMACS CNF and its dialects. Variable ``k`` is qubit ``k - 1``, used or not."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 
-from ..diagrams.building.clauses import network_of
 from ..diagrams.building.compilation import projection
+from ..diagrams.core.network import Network, NetworkBuilder, variable
 from ..diagrams.fbdd import FBDD
 from ..formulas.formula import Formula
 from .source import Options, Source, shorten
 
-_PROJECTION = re.compile(r"(?:c\s+p\s+show\b|(?:c\s+ind|vp)(?=\s+-?[0-9]))(.*)", re.IGNORECASE)
-_WEIGHT = re.compile(r"(?:c\s+p\s+weight|c\s+weights|c\s+w|w)\s+-?[0-9]", re.IGNORECASE)
+_FIELDS = {"cnf": (4,), "dnf": (4,), "wcnf": (4,), "pcnf": (4, 5)}
+"""The dialects, and the words in their headers. A pcnf's fifth counts its projected variables."""
+# A comment can begin with "ind" or "w" by chance, so words may not follow those.
+_PROJECTION = re.compile(
+    r"(?:c\s+p\s+show\b|vp(?=\s+-?[0-9])|c\s+ind(?=\s+-?[0-9][-0-9\s,;.]*(?:$|#|c\b)))(.*)",
+    re.IGNORECASE,
+)
+_WEIGHT = re.compile(
+    r"(?:c\s+p\s+weight|c\s+weights|w)\s+-?[0-9]|c\s+w\s+-?[0-9]+\s+[-+]?\.?[0-9]", re.IGNORECASE
+)
+_COUNTING_TASK = re.compile(r"c\s+t\s+p?wp?mc\b", re.IGNORECASE)
+_MAXSAT = "the file is weighted MaxSAT, which states a cost to minimise and no Boolean function"
 
 
 @dataclass
 class _Formula:
+    dialect: str = "cnf"
     num_vars: int = 0
     clauses: list[list[int]] = field(default_factory=list)
+    """In a DNF, the terms."""
+    parities: list[list[int]] = field(default_factory=list)
+    """The XOR lines: an odd number of the literals on each are true."""
     shown: dict[int, int] = field(default_factory=dict)
     """The line on which each projected variable is listed."""
     projection_line: int | None = None
@@ -40,25 +56,39 @@ def read(source: Source, options: Options) -> Formula | FBDD:
         )
     if formula.projection_line and options.project:
         kept = sorted(var - 1 for var in formula.shown)
-        network = network_of(formula.clauses, formula.num_vars)
+        network = _network(formula)
         return FBDD(projection(network, kept, options.max_nodes))
     if formula.projection_line:
         source.warn(
             formula.projection_line,
             "the projection is ignored: pass project=True to keep only the variables that it lists",
         )
-    return Formula(network_of(formula.clauses, formula.num_vars))
+    return Formula(_network(formula))
+
+
+def _network(formula: _Formula) -> Network:
+    builder = NetworkBuilder(formula.num_vars)
+    inner, outer = builder.any, builder.all
+    if formula.dialect == "dnf":
+        inner, outer = outer, inner
+    parts = [
+        join(variable(abs(k) - 1) ^ (k < 0) for k in literals)
+        for join, listed in ((inner, formula.clauses), (builder.parity, formula.parities))
+        for literals in listed
+    ]
+    return builder.network([outer(parts)])
 
 
 def _parse(source: Source) -> _Formula:
     formula, declared, number = _Formula(), None, 1
     clause: list[int] = []
+    is_parity = False
     for number, line in source.lines():
         if match := _PROJECTION.fullmatch(line):
             formula.projection_line = formula.projection_line or number
-            tokens = match[1].split()
             listed = (
-                source.integer(number, token, "a variable to project on", 0) for token in tokens
+                source.integer(number, token, "a variable to project on", 0)
+                for token in _before_comment(match[1])
             )
             formula.shown.update((var, number) for var in listed if var)
         elif _WEIGHT.match(line):
@@ -68,11 +98,11 @@ def _parse(source: Source) -> _Formula:
         elif line[0] == "%" and declared is not None:
             break
         elif declared is None:
-            formula.num_vars, declared = _header(source, number, line)
+            formula.dialect, formula.num_vars, declared = _header(source, number, line)
         else:
-            for token in line.split():
-                if token in ("c", "#"):
-                    break
+            if line[0] in "xX" and not clause and formula.dialect != "dnf":
+                line, is_parity = line[1:], True
+            for token in _before_comment(line):
                 literal = source.integer(number, token, "a literal")
                 if abs(literal) > formula.num_vars:
                     raise source.error(
@@ -80,37 +110,70 @@ def _parse(source: Source) -> _Formula:
                         f"literal {literal} exceeds the {formula.num_vars} variables "
                         "declared in the header",
                     )
-                if len(formula.clauses) == declared:
-                    if literal:
-                        raise source.error(
-                            number, f"more clauses than the {declared} declared in the header"
-                        )
-                elif literal:
+                if not literal:
+                    # Some writers put one more 0 after the last clause.
+                    if clause or is_parity or not _is_whole(formula, declared):
+                        (formula.parities if is_parity else formula.clauses).append(clause)
+                    clause, is_parity = [], False
+                elif is_parity or len(formula.clauses) < declared:
                     clause.append(literal)
                 else:
-                    formula.clauses.append(clause)
-                    clause = []
+                    raise source.error(
+                        number, f"more clauses than the {declared} declared in the header"
+                    )
     if declared is None:
         raise source.error(number, "the header 'p cnf VARIABLES CLAUSES' is missing")
     if clause:
+        (formula.parities if is_parity else formula.clauses).append(clause)
+    elif is_parity:
+        raise source.error(number, "the file ends in an XOR line with no literals")
+    if not _is_whole(formula, declared):
+        found = len(formula.clauses) + len(formula.parities)
+        cause = f"the file ends after {found} of the" if found < declared else "more than the"
+        raise source.error(number, f"{cause} {declared} clauses declared in the header")
+    if clause:
         # A last clause with no 0 is common, but is also what a cut in that clause leaves.
-        if len(formula.clauses) + 1 == declared:
-            source.warn(number, "the last clause has no closing 0: check that the file is whole")
-        formula.clauses.append(clause)
-    if len(formula.clauses) < declared:
-        raise source.error(
-            number,
-            f"the file ends after {len(formula.clauses)} of the {declared} clauses "
-            "declared in the header",
-        )
+        source.warn(number, "the last clause has no closing 0: check that the file is whole")
     return formula
 
 
-def _header(source: Source, number: int, line: str) -> tuple[int, int]:
-    fields = line.lower().split()
-    if len(fields) != 4 or fields[:2] != ["p", "cnf"]:
+def _is_whole(formula: _Formula, declared: int) -> bool:
+    """Writers differ on whether the header counts the XOR lines."""
+    return declared - len(formula.clauses) in (0, len(formula.parities))
+
+
+def _before_comment(text: str) -> Iterator[str]:
+    return takewhile(lambda token: token != "c" and token[0] != "#", text.split())
+
+
+def _header(source: Source, number: int, line: str) -> tuple[str, int, int]:
+    """Return the dialect, and the numbers of variables and of clauses."""
+    fields = list(_before_comment(line.lower()))
+    if fields[:2] == ["p", "wcnf"]:
+        if len(fields) == 5:  # The fifth is the weight of a hard clause.
+            raise source.error(number, _MAXSAT)
+        if not _is_for_counting(source):
+            advice = "if its clauses do not start with weights, write 'p cnf' in the header"
+            raise source.error(number, f"{_MAXSAT}: {advice}")
+    elif fields[0] != "p" and _is_headless_maxsat(source):
+        raise source.error(number, _MAXSAT)
+    if len(fields) < 2 or fields[0] != "p" or len(fields) not in _FIELDS.get(fields[1], ()):
         raise source.error(
             number, f"expected the header 'p cnf VARIABLES CLAUSES', found {shorten(line)}"
         )
-    num_vars = source.num_vars(number, fields[2])
-    return num_vars, source.integer(number, fields[3], "a number of clauses", 0)
+    counts = [source.integer(number, token, "a number of clauses", 0) for token in fields[3:]]
+    return fields[1], source.num_vars(number, fields[2]), counts[0]
+
+
+def _is_for_counting(source: Source) -> bool:
+    """In MaxSAT's ``p wcnf``, no literal has a weight and no line starts with a minus sign."""
+    return any(
+        line[0] == "-" or _WEIGHT.match(line) or _COUNTING_TASK.match(line)
+        for _, line in source.lines()
+    )
+
+
+def _is_headless_maxsat(source: Source) -> bool:
+    """Since 2022, MaxSAT files have no header, and their hard clauses start with ``h``."""
+    has_hard_clause = re.search(r"^[^\S\n]*h[^\S\n]+-?[0-9]", source.text, re.MULTILINE)
+    return bool(has_hard_clause) or source.suffix == ".wcnf"

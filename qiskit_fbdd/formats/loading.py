@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -15,11 +14,16 @@ from ..formulas.formula import Formula, network_of
 from ..progress import stage
 from . import aiger, blif, dddmp, dimacs, json_files, nnf, npy, pla
 from .csv import reader as csv_files
+from .csv.recognition import is_table_of_amplitudes
 from .source import Options, Source
 
 _BY_SUFFIX = {
     ".cnf": dimacs,
     ".dimacs": dimacs,
+    ".xcnf": dimacs,
+    ".pcnf": dimacs,
+    ".wcnf": dimacs,
+    ".dnf": dimacs,
     ".pla": pla,
     ".blif": blif,
     ".aag": aiger,
@@ -27,6 +31,7 @@ _BY_SUFFIX = {
     ".dddmp": dddmp,
     ".nnf": nnf,
     ".npy": npy,
+    ".npz": npy,
     ".json": json_files,
     ".csv": csv_files,
     ".tsv": csv_files,
@@ -38,7 +43,8 @@ _BY_CONTENT = [
     (r"^[^\S\n]*\.ver\s", dddmp),
     (r"^[^\S\n]*\.(?:i|o|ilb|mv)\s", pla),
     (r"^[^\S\n]*\.(?:inputs|outputs|names)\s", blif),
-    (r"^[^\S\n]*p[^\S\n]+w?cnf\s", dimacs),
+    (r"^[^\S\n]*p[^\S\n]+(?:[a-z]*cnf|dnf)\s", dimacs),
+    (r"^[^\S\n]*h(?:[^\S\n]+-?[0-9]+)+[^\S\n]*$", dimacs),  # MaxSAT, to be refused by name.
 ]
 
 
@@ -51,11 +57,11 @@ def load(
     num_vars: int | None = None,
     max_nodes: int = DEFAULT_MAX_NODES,
 ) -> Any:
-    """Read a file, gzipped or not, by its extension or else by its content.
+    """Read a file, by its extension or else by its content. It may be in gzip, xz or bzip2.
 
     Args:
-        path: A DIMACS CNF, Espresso PLA, BLIF, AIGER, DDDMP or decision-DNNF file; amplitudes as
-            .npy, JSON or CSV; or a file from :meth:`FBDD.save`.
+        path: A DIMACS, Espresso PLA, BLIF, AIGER, DDDMP or decision-DNNF file; amplitudes as
+            .npy, .npz, JSON or CSV; or a file from :meth:`FBDD.save`.
         output: The index or name of one output, where the file has several.
         normalize: Whether to rescale amplitudes whose norm is not 1.
         project: Whether to keep only the variables on a CNF file's projection lines, in
@@ -81,7 +87,7 @@ def load_formula(path: PathLike, output: int | str | None = None) -> Formula:
     """Read a Boolean function as it is written, in time linear in the file.
 
     Args:
-        path: A DIMACS CNF, Espresso PLA, combinational BLIF or AIGER file, gzipped or not. A
+        path: A DIMACS, Espresso PLA, combinational BLIF or AIGER file, packed or not. A
             function's diagram, in DDDMP or from :meth:`FBDD.save`, is wrapped as it is.
         output: The index or name of the one output to keep. The default is all of them.
 
@@ -131,9 +137,8 @@ def _reader(source: Source) -> ModuleType:
         raise source.error(None, "the file is empty")
     if source.data.startswith(npy.MAGIC):
         return npy
-    suffix = Path(source.name.lower().removesuffix(".gz")).suffix
-    if suffix in _BY_SUFFIX:
-        return _BY_SUFFIX[suffix]
+    if source.suffix in _BY_SUFFIX:
+        return _BY_SUFFIX[source.suffix]
     if source.data.startswith(b".ver"):
         return dddmp
     if source.data.startswith(b"aig "):
@@ -141,8 +146,10 @@ def _reader(source: Source) -> ModuleType:
     for pattern, reader in _BY_CONTENT:
         if re.search(pattern, source.text, re.MULTILINE | re.IGNORECASE):
             return reader
-    if re.search(r"^[^\S\n]*[\"(|+-]*\.?[0-9]", source.text, re.MULTILINE):
+    if is_table_of_amplitudes(source):
         return csv_files
     raise source.error(
-        None, "the format is not DIMACS CNF, PLA, BLIF, AIGER, DDDMP, .npy, JSON or CSV"
+        None,
+        "the format is not DIMACS, PLA, BLIF, AIGER, DDDMP, decision-DNNF, .npy, .npz or JSON, "
+        "nor plainly a table of amplitudes: if it is one, end its name in .csv",
     )

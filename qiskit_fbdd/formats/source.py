@@ -1,23 +1,22 @@
-"""The one place where a file's bytes are unpacked, decoded and split into lines."""
+"""The one place where a file's bytes are decoded and split into lines."""
 
 from __future__ import annotations
 
 import codecs
-import gzip
 import inspect
 import io
 import os
 import re
 import warnings
-import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import IO
+from pathlib import Path
 
 from ..diagrams.core.limits import DEFAULT_MAX_NODES, MAX_VARS, LimitError
 from ..diagrams.output.atomic import PathLike
+from .packing import SUFFIXES, unpacked
 
 MAX_BYTES = 512 << 20
 """The size of a file, after unpacking."""
@@ -28,12 +27,6 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_CONTAINERS = {
-    b"PK\x03\x04": "a zip archive (.xlsx, .npz): save the table as CSV, or the array as .npy",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook: save the table as CSV",
-    b"\xfd7zXZ": "packed with xz: unpack it, or use gzip",
-    b"BZh91AY": "packed with bzip2: unpack it, or use gzip",
-}
 _INTEGER = re.compile(r"[+-]?[0-9]{1,30}")
 
 
@@ -59,21 +52,15 @@ class Source:
 
     @classmethod
     def read(cls, path: PathLike) -> Source:
-        """Read a file, and unpack it if it is gzipped."""
+        """Read a file, and unpack it if it is packed."""
         name = os.fspath(path)
-        with open(name, "rb") as file:
-            data = _read_within_limit(name, file, os.fstat(file.fileno()).st_size)
-        if data.startswith(b"\x1f\x8b"):
-            try:
-                data = _read_within_limit(name, gzip.GzipFile(fileobj=io.BytesIO(data)))
-            except (EOFError, OSError, zlib.error) as error:
-                raise ValueError(
-                    f"{name}: the gzip data is damaged or cut short: {error}"
-                ) from None
-        for mark, kind in _CONTAINERS.items():
-            if data.startswith(mark):
-                raise ValueError(f"{name}: the file is {kind}")
-        return cls(name, data)
+        return cls(name, unpacked(name, MAX_BYTES))
+
+    @property
+    def suffix(self) -> str:
+        """The extension in lower case, without that of the packing."""
+        path = Path(self.name.lower())
+        return Path(path.stem).suffix if path.suffix in SUFFIXES else path.suffix
 
     @cached_property
     def text(self) -> str:
@@ -145,6 +132,8 @@ class Source:
             return [names.index(str(output))]
         if str(output).isdecimal() and int(str(output)) < count:
             return [int(str(output))]
+        if names and output is not None and str(output) in names:  # A name such as 22.
+            return [names.index(str(output))]
         listed = [f"{k} ({names[k]})" if names else str(k) for k in range(min(count, 100))]
         cause = f"the file has {count} outputs" if output is None else f"no output {output!r}"
         advice = f": pass output= with one of {', '.join(listed)}{', ...' * (count > 100)}"
@@ -171,11 +160,3 @@ class Source:
 def shorten(text: str) -> str:
     """Quote a piece of a file for a message."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
-
-
-def _read_within_limit(name: str, file: IO[bytes] | gzip.GzipFile, size: int = 0) -> bytes:
-    content = io.BytesIO()
-    while max(size, content.tell()) <= MAX_BYTES:
-        if not content.write(file.read(1 << 24)):
-            return content.getvalue()
-    raise LimitError(f"{name}: the content is over the limit of {MAX_BYTES >> 20} MiB")

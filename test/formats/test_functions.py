@@ -97,7 +97,7 @@ def test_dddmp_written_by_oxidd(tmp_path, kind):
         ("f", MULTIPLEXER.replace("0 2 3", "0 2 9"), "line 18: child 9"),
         ("f", MULTIPLEXER.replace("select 0", "select 1"), "line 18: .* out of order"),
         ("f", MULTIPLEXER.replace(".nnodes 4", ".nnodes 5"), "line 19: 4 nodes"),
-        ("f", MULTIPLEXER.replace("mode A", "mode B"), "binary DDDMP"),
+        ("f", MULTIPLEXER.replace("mode A", "mode B"), "binary node"),
     ],
 )
 def test_errors_name_the_line(read, name, text, message):
