@@ -17,11 +17,13 @@ import numpy as np
 
 from ..diagrams.core.network import Network, Node, Operator, value_of
 
-_PROPAGATIONS = 10_000_000
+_PROPAGATIONS = 1_500_000
 """The solver's work on one question, which takes about a second."""
 
 _HARD_QUESTIONS = 10
-"""All the questions together get the work of this many, and two passes over the formula each."""
+"""A solution gets the work of this many questions, and so do the others, beyond two passes each."""
+
+_FEW_CONFLICTS = 1000
 
 _MAX_DIFFERENCE = 5000
 """A node with more inputs times gates than this is taken to pass on every change."""
@@ -29,22 +31,26 @@ _MAX_DIFFERENCE = 5000
 
 def telling_inputs(network: Network, limit: int, rng: random.Random) -> tuple[list[int], int]:
     """Return at most ``limit`` inputs, and the questions that neither they nor a proof answer."""
-    from pysat.solvers import Glucose4
+    from pysat.solvers import Minisat22
 
-    with Glucose4() as solver:
+    with Minisat22() as solver:
         circuit = _Circuit(solver)
         variables = [circuit.fresh() for _ in range(network.num_vars)]
-        questions = np.array([bit.literal for bit in _questions(network, variables, circuit)])
+        asked = _questions(network, variables, circuit)
+        # A solution is sought before the gates for the other questions slow the solver down.
+        solver.prop_budget(_HARD_QUESTIONS * _PROPAGATIONS)
+        solver.solve_limited([(first := next(asked)).literal])
+        is_hard = solver.accum_stats()["conflicts"] > _FEW_CONFLICTS
+        questions = np.array([bit.literal for bit in (first, *asked)])
         is_open, inputs, given_up = np.ones(len(questions), dtype=bool), list[int](), 0
-        allowed = _HARD_QUESTIONS * _PROPAGATIONS
+        allowed = 2 * _HARD_QUESTIONS * _PROPAGATIONS
         for index, question in enumerate(questions.tolist()):
             if len(inputs) == limit or solver.accum_stats()["propagations"] > allowed:
                 break
             if not is_open[index]:
                 continue
-            solver.set_phases(
-                [bit.literal if rng.getrandbits(1) else -bit.literal for bit in variables]
-            )
+            if not is_hard:  # Otherwise the last answer is the best place to start from.
+                solver.set_phases([bit.literal * rng.choice((1, -1)) for bit in variables])
             solver.prop_budget(_PROPAGATIONS)
             allowed += 2 * circuit.size
             found = solver.solve_limited([question])
@@ -66,7 +72,8 @@ def _questions(network: Network, variables: list[_Bit], circuit: _Circuit) -> It
     for node in network.nodes:
         signals.append(false ^ value_of(node, _inputs(node, signals), true))
     (output,) = network.outputs
-    yield from (signals[output >> 1], ~signals[output >> 1])
+    marks = ~signals[output >> 1] if output & 1 else signals[output >> 1]
+    yield from (marks, ~marks)
     seen = {output >> 1: true}  # Where a change of each signal reaches the output.
     for signal, node in reversed(list(enumerate(network.nodes, 1 + network.num_vars))):
         inputs = _inputs(node, signals)
