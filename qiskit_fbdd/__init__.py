@@ -1,4 +1,4 @@
-"""Exact Qiskit state preparations and oracles from decision diagrams.
+"""Qiskit state preparations and oracles from decision diagrams.
 
 Definitions, algorithms and equations are numbered as in Tanaka, Yamasaki and Murao,
 arXiv:2407.01671.

@@ -42,6 +42,7 @@ LAYERS = {
         "fitting",
         "states oracles select",
         "general reductions approximations",
+        "registry",
         "planner",
     ],
 }

@@ -139,7 +139,7 @@ class _Meanings:
         if index not in self._known:
             self._known[index], parts = None, []
             for child in gate.inputs:
-                parts.append((yield self.of(child)))  # noqa: PERF401
+                parts.append((yield self.of(child)))
             self._known[index] = (self._either if gate.is_or else self._all)(gate, parts)
         if (meaning := self._known[index]) is None:
             raise self._source.error(gate.line, "the node is on a cycle")

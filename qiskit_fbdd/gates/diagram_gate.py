@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit
 
 from ..diagrams.base import Diagram
 from ..diagrams.core.bits import as_index
-from ..synthesis import planner
+from ..synthesis import planner, registry
 from ..synthesis.clifford_t import with_named_gates
 from ..synthesis.goal import Goal, Options, asks_for_search
 from ..synthesis.measurement import append_measured
@@ -47,7 +47,7 @@ class DiagramGate(AncillaGate):
             method = (
                 "node" if isinstance(given, Diagram) and not self._searches(options) else "auto"
             )
-        self._methods = {task: planner.check_method(method)}
+        self._methods = {task: registry.check_method(method)}
         self._plans: dict[Task, Plan] = {}
         # The method for a related task on the same qubits, such as another angle.
         self._again = method if method in ("node", "paper") else "auto"

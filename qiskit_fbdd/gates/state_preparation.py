@@ -13,7 +13,7 @@ from ..diagrams.analysis import given_mps
 from ..diagrams.analysis.mps import MatrixProduct
 from ..diagrams.fbdd import FBDD
 from ..diagrams.wfbdd import WFBDD, state_table
-from ..synthesis import planner
+from ..synthesis import registry
 from ..synthesis.goal import Options
 from ..synthesis.plan import Kind, Task
 from ..synthesis.program import Program
@@ -100,8 +100,8 @@ class WFBDDStatePreparation(DiagramGate):
             ValueError: The tensors are not a state of qubits, or the method needs a diagram.
             LimitError: No circuit of a sane size was found.
         """
-        usable = planner.methods_reading(MatrixProduct)
-        if method is not None and planner.check_method(method) not in usable:
+        usable = registry.methods_reading(MatrixProduct)
+        if method is not None and registry.check_method(method) not in usable:
             raise ValueError(
                 f"method {method!r} needs a diagram: for a matrix product state, choose one of "
                 f"{', '.join(usable)}"

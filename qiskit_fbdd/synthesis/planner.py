@@ -1,11 +1,10 @@
-"""The registry of constructions, and the questions that gates put to the planner."""
+"""The questions that gates put to the planner."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import replace
 
-from ..diagrams.analysis.mps import MatrixProduct
 from ..diagrams.building import compilation
 from ..diagrams.core.limits import DEFAULT_MAX_NODES, LimitError
 from ..diagrams.core.network import Network
@@ -13,107 +12,17 @@ from ..diagrams.table import NodeTable, make_table
 from ..progress import stage
 from . import routing
 from .agenda import Agenda, Construction, Point
-from .approximations import pruned, sweeps, truncated
-from .general import checkpoints, paper, reordered, window
 from .goal import Goal
-from .oracles import commutator, cubes, monomials, network
-from .oracles import node as node_oracle
 from .plan import Kind, Plan, Task, Unsolved
 from .program import FRAME, Op, paused_collector
-from .reductions import (
-    amplified,
-    factors,
-    gadgets,
-    mirrors,
-    outputs,
-    parities,
-    phases,
-    symmetric,
-    whole_diagram,
-)
-from .search import MAX_CX, Search
-from .states import fitted, gradient, multiplexer, stabilizer, staircase, trees
-from .states import node as node_state
-
-_STATES, _ORACLES = {Kind.STATE}, {Kind.PHASE, Kind.SIGN}
-
-
-def _has_room_for_tokens(search: Search) -> bool:
-    """Tokens need an ancilla on a state's diagram that is wider than a chain."""
-    task = search.task
-    is_wide = task.kind is Kind.STATE and len(task.table.inner) > 2 * task.num_qubits
-    return bool(search.goal.max_ancillas) or not is_wide
-
-
-def _is_irregular(search: Search) -> bool:
-    """On a symmetric state of more than a few qubits, counting beats listing the patterns."""
-    return search.task.num_qubits <= 6 or not search.is_symmetric
-
-
-def _counts_t(search: Search) -> bool:
-    return search.goal.objective == "t"
-
-
-# Those that are quick and often cheap come first, since their cost lets later ones give up.
-CONSTRUCTIONS = [
-    Construction("stabilizer", _STATES, stabilizer.plans),
-    Construction("phases", _STATES, phases.plans),
-    Construction("", _ORACLES, whole_diagram.plans, outputs.is_single, Network),
-    Construction("network", _ORACLES, network.plans, reads=Network),
-    Construction("", {Kind.SIGN}, outputs.joint_plans, outputs.are_several, Network),
-    Construction("monomials", {Kind.SIGN}, monomials.plans_for_network, reads=Network),
-    Construction("outputs", {Kind.SIGN}, outputs.plans, outputs.are_several, Network),
-    Construction("node", _STATES, node_state.plans, _has_room_for_tokens),
-    Construction("node", _ORACLES, node_oracle.plans),
-    Construction("trees", _STATES, trees.plans),
-    Construction("symmetric", _STATES, symmetric.plans),
-    Construction("reordered", _STATES | _ORACLES, reordered.plans, _has_room_for_tokens),
-    Construction("factors", _STATES, factors.plans),
-    Construction("cubes", _ORACLES, cubes.plans),
-    Construction("gadgets", _ORACLES, gadgets.plans),
-    Construction("monomials", {Kind.SIGN}, monomials.plans),
-    Construction("staircase", _STATES, staircase.plans),
-    Construction("amplified", _STATES, amplified.plans, _counts_t),
-    Construction("gradient", _STATES, gradient.plans, _counts_t),
-    Construction("staircase", _STATES, staircase.plans_for_sites, reads=MatrixProduct),
-    Construction("fitted", _STATES, fitted.plans),
-    Construction("multiplexer", _STATES, multiplexer.plans, _is_irregular),
-    Construction("parities", _STATES, parities.plans, _is_irregular),
-    Construction("mirrors", _STATES, mirrors.plans),
-    Construction("commutator", _ORACLES, commutator.plans),
-    Construction("window", _STATES | _ORACLES, window.plans, _is_irregular),
-    Construction("checkpoints", _STATES | _ORACLES, checkpoints.plans, _is_irregular),
-]
-
-APPROXIMATIONS = [
-    Construction("gradient", _STATES, gradient.plans, _counts_t),
-    Construction("pruned", _STATES, pruned.plans),
-    Construction("truncated", _STATES, truncated.plans),
-    Construction("truncated", _STATES, truncated.plans_for_sites, reads=MatrixProduct),
-    Construction("sweeps", _STATES, sweeps.plans),
-]
-"""These run after the exact search, if the goal's fidelity is under 1."""
-
-ONLY_BY_NAME = [Construction("paper", set(Kind), paper.plans)]
-"""These never win, so a search leaves them out."""
+from .registry import APPROXIMATIONS, CONSTRUCTIONS, ONLY_BY_NAME
+from .search import MAX_CX
 
 _LOSSES = (1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3)
 """The infidelities that the curve of cost against fidelity is planned for."""
 
-_ALL = ONLY_BY_NAME + CONSTRUCTIONS + APPROXIMATIONS
-METHODS = ("auto", *dict.fromkeys(c.name for c in _ALL if c.name))
-
-
-def check_method(method: str) -> str:
-    """Return a method's name, if there is such a method."""
-    if method not in METHODS:
-        raise ValueError(f"unknown method {method!r}: choose one of {', '.join(METHODS)}")
-    return method
-
-
-def methods_reading(form: type) -> list[str]:
-    """Return the methods that take their input in this form."""
-    return ["auto", *dict.fromkeys(c.name for c in _ALL if issubclass(form, c.reads))]
+_MAX_CONFIRMED = 20_000
+"""On a larger input, the searches that confirm a budget would take longer than the refusal may."""
 
 
 def choose(task: Task, method: str, goal: Goal) -> Plan:
@@ -125,13 +34,15 @@ def choose(task: Task, method: str, goal: Goal) -> Plan:
     """
     if plans := frontier(task, method, goal):
         return plans[-1]
+    if goal.fidelity == 1 and method != "auto" and not _named(method, ONLY_BY_NAME + CONSTRUCTIONS):
+        raise ValueError(f"method {method!r} approximates, so it needs a fidelity under 1")
     budget = _within_map(goal, task).max_ancillas
     unlimited = replace(goal, coupling=None, effort=min(goal.effort, 1) / 2)
     wider = tradeoff(task, method, unlimited) if budget < math.inf else []
     widths = [point.cost.ancillas for point in wider if point.cost.ancillas > budget]
     if not widths:
         raise ValueError(
-            f"method {method!r} does not apply to this diagram, or would need over {MAX_CX:,} CX "
+            f"method {method!r} does not apply to this input, or would need over {MAX_CX:,} CX "
             f"or more than effort={goal.effort:g}"
         )
     least = _least_budget(task, method, replace(goal, coupling=None, max_ancillas=budget), widths)
@@ -154,6 +65,8 @@ def _least_budget(task: Task, method: str, goal: Goal, widths: list[int]) -> int
         plans = frontier(task, method, replace(goal, max_ancillas=budget))
         return plans[0].num_ancillas if plans else None
 
+    if task.source.size > _MAX_CONFIRMED:
+        return widths[0]
     least = next((width for width in widths if narrowest(width) is not None), widths[-1])
     while least - 1 > goal.max_ancillas and (fewer := narrowest(least - 1)) is not None:
         is_enough = goal.max_ancillas < fewer < least - 1 and narrowest(fewer) is not None

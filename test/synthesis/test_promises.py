@@ -15,8 +15,8 @@ from qiskit_fbdd import (
     WFBDDStatePreparation,
     verify,
 )
-from qiskit_fbdd.synthesis.planner import APPROXIMATIONS, METHODS
 from qiskit_fbdd.synthesis.program import FRAME, Program
+from qiskit_fbdd.synthesis.registry import APPROXIMATIONS, METHODS
 from test import circuits
 from test.phased_states import random_phased, random_stabilizer
 from test.random_diagrams import (
