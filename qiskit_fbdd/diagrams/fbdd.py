@@ -14,7 +14,7 @@ from ..progress import stage
 from .analysis import compression
 from .base import Diagram
 from .building import automata, compilation, expression, foreign, listings, operations
-from .building.clauses import from_clauses
+from .building.clauses import network_of
 from .core import boolean
 from .core.bits import as_index
 from .core.limits import DEFAULT_MAX_NODES
@@ -96,7 +96,7 @@ class FBDD(Diagram):
             ValueError: A literal is 0 or exceeds ``num_vars``.
             LimitError: More than ``max_nodes`` nodes are needed.
         """
-        return cls(from_clauses(clauses, num_vars, max_nodes))
+        return cls(compilation.to_table(network_of(clauses, num_vars), max_nodes))
 
     @classmethod
     @stage("Building the diagram")

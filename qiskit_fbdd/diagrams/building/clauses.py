@@ -1,39 +1,12 @@
-"""Diagrams of formulas in conjunctive and disjunctive normal form."""
+"""Between clauses, numbered as in DIMACS, and networks."""
 
 from __future__ import annotations
 
 import operator
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from ..core.bits import as_num_vars
-from ..core.network import Network, NetworkBuilder, variable
-from ..table import NodeTable
-from .engine import Engine, Function, build
-
-
-def from_clauses(
-    clauses: Iterable[Iterable[int]],
-    num_vars: int | None,
-    max_nodes: int,
-    hidden: Collection[int] = (),
-) -> NodeTable:
-    """Return the diagram of a CNF, with the ``hidden`` variables quantified existentially."""
-    checked, num_vars = _checked(clauses, num_vars)
-    used = sorted({abs(literal) - 1 for clause in checked for literal in clause})
-
-    def conjoin(engine: Engine) -> Function:
-        # A clause is false on one cube, unless it holds a literal and its negation.
-        parts = [
-            engine.cube([(abs(literal) - 1, literal < 0) for literal in clause], False)
-            for clause in checked
-            if not any(-literal in clause for literal in clause)
-        ]
-        result = engine.combine(operator.and_, parts)
-        if quantified := [(var, True) for var in used if var in hidden]:
-            result = engine.apply(result.exists, engine.cube(quantified))
-        return result
-
-    return build(num_vars, used, max_nodes, conjoin)
+from ..core.network import Network, NetworkBuilder, Operator, variable
 
 
 def network_of(clauses: Iterable[Iterable[int]], num_vars: int | None) -> Network:
@@ -42,6 +15,27 @@ def network_of(clauses: Iterable[Iterable[int]], num_vars: int | None) -> Networ
     builder = NetworkBuilder(num_vars)
     parts = [builder.any(variable(abs(k) - 1) ^ (k < 0) for k in clause) for clause in checked]
     return builder.network([builder.all(parts)])
+
+
+def clauses_of(network: Network, literal: int) -> list[list[int]] | None:
+    """Return the clauses of a literal of the network, if it is an AND of ORs of variables."""
+    top = network.node(literal)
+    if top is None or top.operator is not Operator.AND or literal & 1:
+        return None
+    clauses = []
+    for a in top.inputs:
+        node = network.node(a)
+        if node and (node.operator is not Operator.AND or any(map(network.node, node.inputs))):
+            return None
+        if node and a & 1:
+            clauses.append([_numbered(b ^ 1) for b in node.inputs])
+        else:
+            clauses += [[_numbered(b)] for b in (node.inputs if node else [a])]
+    return clauses
+
+
+def _numbered(literal: int) -> int:
+    return -(literal >> 1) if literal & 1 else literal >> 1
 
 
 def _checked(clauses: Iterable[Iterable[int]], num_vars: int | None) -> tuple[list[set[int]], int]:

@@ -1,146 +1,155 @@
-"""The diagram of one output of a network."""
+"""The diagram of one output of a network, in whichever order of the variables proves to work.
+
+Nothing tells beforehand which attempt will succeed, so all are made with little room, and then
+again with more: the qubits' own order, the orders that the structure suggests, and for clauses a
+search that needs no single order.
+"""
 
 from __future__ import annotations
 
-import math
-import operator
-from bisect import bisect_left
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Set
 from contextlib import suppress
 from dataclasses import replace
-from itertools import accumulate
+from functools import cached_property
 
 from ..core import boolean
+from ..core.bits import as_integer
 from ..core.limits import LimitError
-from ..core.network import Network, Node, Operator, variable
+from ..core.network import Network, variable
 from ..table import NodeTable
+from . import orders
+from .annealing import annealed
+from .bottom_up import in_order
+from .clauses import clauses_of
 from .engine import Engine, Function, build
+from .top_down import ClauseSearch
 
-_SMALL = 20_000
-"""The qubits' own order is kept if it needs no more nodes than this."""
+__all__ = ["in_order", "projection", "to_table"]
+
+_SMALL = 10_000
+"""The qubits' own order is kept if the diagram has no more nodes than this in it."""
+
+_FIRST_NODES = 30_000  # Most diagrams that end up small never need more, and failing takes 20 ms.
+_NODES_PER_WIRE = 4  # Room for the network's own parts, before any two are combined.
+_GROWTH = 8  # The rounds that failed then cost little beside the last.
+_NODES_PER_MOVE = 400  # Annealing an order then takes a fraction of the time that trying it does.
+_ANNEALINGS = 3  # Their diagrams differ by a third or so, which matters near the limit.
+
+_PATIENCE_NODES, _MAX_PATIENCE = 250_000, 6
+"""For each node of room, the search reads one literal, and one more for every so many of
+``max_nodes``: whoever sets a low limit wants a quick answer. At the default it takes about 15 s."""
 
 
 def to_table(network: Network, max_nodes: int) -> NodeTable:
-    """Return the diagram of a network with one output.
+    """Return the diagram of a network with one output. A refusal takes time linear in the limit.
 
     Raises:
-        LimitError: It needs more than ``max_nodes`` nodes at once.
+        LimitError: Every attempt needs more than ``max_nodes`` nodes at once.
     """
     (output,) = network.outputs
     node = network.node(output)
     if node and node.table and node.inputs == tuple(map(variable, range(len(node.inputs)))):
         table = replace(node.table, num_vars=network.num_vars)
         return boolean.negate(table) if output & 1 else table
-    # The order of the text keeps related variables together where the qubits' order does not.
-    as_written = _as_written(network)
-    if as_written != sorted(as_written):
-        for order, limit in ((sorted(as_written), min(_SMALL, max_nodes)), (as_written, max_nodes)):
-            with suppress(LimitError):
-                return in_order(network, order, limit)
-    return in_order(network, sorted(as_written), max_nodes)
+    return _Attempts(network, frozenset()).table(max_nodes)
 
 
 def projection(network: Network, kept: Sequence[int], max_nodes: int) -> NodeTable:
     """Return the diagram over the ``kept`` variables, with the others quantified existentially."""
-    used = sorted(_as_written(network))
-    hidden = [(x, True) for x in set(used).difference(kept)]
-
-    def job(engine: Engine) -> Function:
-        return engine.apply(_function(network, engine, max_nodes).exists, engine.cube(hidden))
-
-    table = build(network.num_vars, used, max_nodes, job)
+    table = _Attempts(network, set(orders.as_written(network)).difference(kept)).table(max_nodes)
     return boolean.renumber(table, {x: k for k, x in enumerate(kept)}, len(kept))
 
 
-def in_order(network: Network, order: Sequence[int], max_nodes: int) -> NodeTable:
-    """Return the diagram in an order of the variables that the network uses."""
-    return build(network.num_vars, order, max_nodes, lambda e: _function(network, e, max_nodes))
+class _Attempts:
+    """The ways to one diagram. Each is worked out only when those before it have not sufficed."""
 
+    def __init__(self, network: Network, hidden: Set[int]) -> None:
+        self._network, self._hidden = network, hidden
+        self._given = sorted(orders.as_written(network))
+        self._first = _FIRST_NODES + _NODES_PER_WIRE * network.size
 
-def _as_written(network: Network) -> list[int]:
-    signals = [a >> 1 for node in network.nodes for a in node.inputs] + [network.outputs[0] >> 1]
-    return [signal - 1 for signal in dict.fromkeys(signals) if 0 < signal <= network.num_vars]
-
-
-def _function(network: Network, engine: Engine, max_nodes: int) -> Function:
-    functions = {0: engine.false}
-    uses = Counter(a >> 1 for node in network.nodes for a in node.inputs)
-
-    def taken(literal: int) -> Function:
-        """A node's function is let go after its last use, so that the engine can reuse its room."""
-        if (signal := literal >> 1) and signal <= network.num_vars:
-            return engine.cube([(signal - 1, not literal & 1)])
-        uses[signal] -= 1
-        function = functions[signal] if uses[signal] > 0 or not signal else functions.pop(signal)
-        return engine.apply(operator.invert, function) if literal & 1 else function
-
-    for signal, node in enumerate(network.nodes, 1 + network.num_vars):
-        functions[signal] = _of_node(node, list(map(taken, node.inputs)), engine, max_nodes)
-    return taken(network.outputs[0])
-
-
-def _of_node(node: Node, inputs: list[Function], engine: Engine, max_nodes: int) -> Function:
-    if (table := node.table) is not None:
-        return table.fold(
-            engine.false,
-            engine.true,
-            lambda u, lo, hi: engine.apply(inputs[table.var[u]].ite, hi, lo),
+    def table(self, max_nodes: int) -> NodeTable:
+        max_nodes = as_integer(max_nodes, "max_nodes", 1)
+        patience = min(1 + max_nodes // _PATIENCE_NODES, _MAX_PATIENCE)
+        for limit in _limits(self._first, max_nodes):
+            best = self._ordered(self._given, limit)
+            if best and len(best.inner) <= max(_SMALL, self._network.size):
+                return best
+            too_large_as_given = best is not None
+            for order in self._other_orders(limit):
+                # Once there is a diagram, only an order that does far better is worth waiting for.
+                room = min(limit, self._first + best.size // 2) if best else limit
+                if (table := self._ordered(order, room)) and (not best or table.size < best.size):
+                    best = table
+            if best := best or self._searched(limit, patience * limit):
+                return best if too_large_as_given else self._as_given(best, max_nodes)
+        raise LimitError(
+            f"the diagram needs more than the node limit of {max_nodes:,} in every order tried: "
+            "raise max_nodes. An oracle needs no diagram: use load_formula or Formula. For a "
+            "state, compile the CNF with d4 and load its .nnf file"
         )
-    if not node.weights:
-        is_and = node.operator is Operator.AND
-        return engine.combine(operator.and_ if is_and else operator.xor, inputs)
-    terms = sorted(zip(inputs, node.weights), key=lambda term: term[0].node_level() or 0)
-    sums = _Sums(terms, engine, max_nodes)
-    if node.operator is Operator.AT_LEAST:
-        return sums.at_least(node.bound)
-    return engine.apply(operator.xor, sums.at_least(node.bound), sums.at_least(node.bound + 1))
+
+    def _other_orders(self, limit: int) -> Iterator[list[int]]:
+        yield from self._orders
+        for seed in range(_ANNEALINGS if limit > 2 * self._first else 0):
+            if order := annealed(self._network, limit // _NODES_PER_MOVE, seed):
+                yield order
+
+    @cached_property
+    def _orders(self) -> list[list[int]]:
+        found = dict.fromkeys(map(tuple, orders.from_structure(self._network)))
+        return [order for order in map(list, found) if order != self._given]
+
+    @cached_property
+    def _search(self) -> tuple[ClauseSearch, bool] | None:
+        """The search, and whether it is for the negation, as for a sum of products."""
+        (output,) = self._network.outputs
+        negated = bool(output & 1) and not self._hidden
+        clauses = clauses_of(self._network, output ^ negated)
+        if clauses is None:
+            return None
+        return ClauseSearch(clauses, self._network.num_vars, self._hidden), negated
+
+    def _ordered(self, order: Sequence[int], limit: int) -> NodeTable | None:
+        with suppress(LimitError):
+            return in_order(self._network, order, limit, self._hidden)
+        return None
+
+    def _searched(self, limit: int, max_reads: int) -> NodeTable | None:
+        if self._search:
+            search, negated = self._search
+            with suppress(LimitError):
+                table = search.table(limit, max_reads)
+                return boolean.negate(table) if negated else table
+        return None
+
+    def _as_given(self, table: NodeTable, max_nodes: int) -> NodeTable:
+        """Return the diagram in the qubits' order if it is small there, or else as it is.
+
+        Each node is the function with some variables fixed, which never takes more nodes than the
+        whole. So the first large one settles the matter.
+        """
+
+        def job(engine: Engine) -> Function:
+            def join(u: int, low: Function, high: Function) -> Function:
+                function = engine.node(table.var[u], low, high)
+                # Counting takes as long as building, so only ever rarer nodes are counted.
+                if u % (1 + u // 64) == 0 and function.node_count() > _SMALL + 2:
+                    raise LimitError
+                return function
+
+            return table.fold(engine.false, engine.true, join)
+
+        with suppress(LimitError):
+            given = build(table.num_vars, self._given, max_nodes, job)
+            if len(given.inner) <= max(_SMALL, len(table.inner)):
+                return given
+        return table
 
 
-class _Sums:
-    """Thresholds of a weighted sum, in time that follows their diagram and not their weights.
-
-    All the bounds in an interval give the same function of the remaining terms, so each interval is
-    built once (Abío et al., arXiv:1401.5860).
-    """
-
-    def __init__(self, terms: list[tuple[Function, int]], engine: Engine, max_nodes: int) -> None:
-        self._terms, self._engine, self._left = terms, engine, max_nodes
-        totals = [*accumulate((weight for _, weight in reversed(terms)), initial=0)][::-1]
-        # For each number of terms already read: (most, least, function), by ascending bounds.
-        self._known: list[list[tuple[float, float, Function]]] = [
-            [(0, -math.inf, engine.true), (math.inf, total + 1, engine.false)] for total in totals
-        ]
-
-    def at_least(self, bound: int) -> Function:
-        stack = [(0, bound)]
-        while stack:
-            depth, rest = stack[-1]
-            if (found := self._find(depth, rest)) is not None:
-                stack.pop()
-                continue
-            function, weight = self._terms[depth]
-            low, high = (self._find(depth + 1, rest - w) for w in (0, weight))
-            if low is None or high is None:
-                stack.append((depth + 1, rest if low is None else rest - weight))
-                continue
-            if (left := self._left - 1) < 0:
-                raise LimitError(
-                    "the diagram of a sum needs more than the node limit: raise max_nodes"
-                )
-            self._left, known = left, self._known[depth]
-            most, least = min(low[0], _plus(high[0], weight)), max(low[1], _plus(high[1], weight))
-            joined = self._engine.apply(function.ite, high[2], low[2])
-            known.insert(bisect_left(known, most, key=lambda row: row[0]), (most, least, joined))
-        assert found is not None
-        return found[2]
-
-    def _find(self, depth: int, bound: float) -> tuple[float, float, Function] | None:
-        known = self._known[depth]
-        row = known[bisect_left(known, bound, key=lambda row: row[0])]
-        return row if row[1] <= bound else None
-
-
-def _plus(end: float, weight: int) -> float:
-    """An open end stays open. Adding to it would overflow for a weight that no float holds."""
-    return end if isinstance(end, float) else end + weight
+def _limits(first: int, max_nodes: int) -> Iterator[int]:
+    limit = first
+    while 2 * limit <= max_nodes:
+        yield limit
+        limit *= _GROWTH
+    yield max_nodes

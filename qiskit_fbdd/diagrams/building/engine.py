@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cmp_to_key
 from itertools import groupby
 from typing import Any
@@ -84,10 +84,15 @@ class Engine:
         that an operand does not have to be carried past all those before it.
         """
         result = self.true if operation is operator.and_ else self.false
-        for _, tied in groupby(sorted(operands, key=_top, reverse=True), _top):
-            for operand in sorted(tied, key=cmp_to_key(_deeper_first)):
-                result = self.apply(operation, result, operand)
+        for operand in deepest_first(operands):
+            result = self.apply(operation, result, operand)
         return result
+
+    def and_exists(self, f: Function, g: Function, cube: Function) -> Function:
+        """Return ``f and g``, with the variables of a cube quantified existentially."""
+        from oxidd.util import BooleanOperator
+
+        return self.apply(f.apply_exists, BooleanOperator.AND, g, cube)
 
     def function(self, table: NodeTable) -> Function:
         """Return the function of a diagram, which may be free or in another order."""
@@ -102,6 +107,12 @@ class Engine:
             lambda f: (self._order[f.node_var()], *f.cofactors()[::-1]),
         )
         return builder.table(root)
+
+
+def deepest_first(functions: Iterable[Function]) -> Iterator[Function]:
+    """Yield functions in the order in which :meth:`Engine.combine` takes them."""
+    for _, tied in groupby(sorted(functions, key=_top, reverse=True), _top):
+        yield from sorted(tied, key=cmp_to_key(_deeper_first))
 
 
 def _top(function: Function) -> int:
