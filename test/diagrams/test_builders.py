@@ -38,7 +38,7 @@ def test_cnf_errors():
 
 def test_a_deep_formula_does_not_overflow_the_stack():
     n = 120_000
-    assert FBDD.from_cnf([range(1, n, 2), range(2, n, 2)]).num_nodes == n - 1
+    assert FBDD.from_cnf([range(1, n, 2), range(2, n, 2)]).num_nodes == 2 * n - 4
 
 
 @given(seeds, seeds)

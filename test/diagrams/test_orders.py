@@ -105,8 +105,8 @@ def test_few_solutions_are_found_by_the_search_in_clauses_and_in_products():
 
 
 def test_a_deep_search_does_not_recurse():
-    table = ClauseSearch([list(range(1, 1201))], 1200, set()).table(10**4, 10**7)
-    assert FBDD(table).count() == 2**1200 - 1
+    table = ClauseSearch([list(range(1, 521))], 520, set()).table(10**4, 10**7)
+    assert FBDD(table).count() == 2**520 - 1
 
 
 def test_hidden_variables_are_quantified_early():

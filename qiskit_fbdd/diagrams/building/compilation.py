@@ -73,7 +73,8 @@ class _Attempts:
         patience = min(1 + max_nodes // _PATIENCE_NODES, _MAX_PATIENCE)
         for limit in _limits(self._first, max_nodes):
             best = self._ordered(self._given, limit)
-            if best and len(best.inner) <= max(_SMALL, self._network.size):
+            # No other order can gain much on a diagram that is about as large as the network.
+            if best and len(best.inner) <= max(_SMALL, 2 * self._network.size):
                 return best
             too_large_as_given = best is not None
             for order in self._other_orders(limit):
@@ -90,10 +91,11 @@ class _Attempts:
         )
 
     def _other_orders(self, limit: int) -> Iterator[list[int]]:
-        yield from self._orders
+        """After the first round, the structure is known to have no very narrow order."""
         for seed in range(_ANNEALINGS if limit > 2 * self._first else 0):
             if order := annealed(self._network, limit // _NODES_PER_MOVE, seed):
                 yield order
+        yield from self._orders
 
     @cached_property
     def _orders(self) -> list[list[int]]:
