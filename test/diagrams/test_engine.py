@@ -12,6 +12,8 @@ import pytest
 
 from qiskit_fbdd import FBDD, LimitError
 from qiskit_fbdd.diagrams.building import engine
+from qiskit_fbdd.diagrams.building.bottom_up import in_order
+from qiskit_fbdd.diagrams.building.clauses import network_of
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs signals and RLIMIT_AS")
 
@@ -90,7 +92,7 @@ def test_room_grows_up_to_the_limit(monkeypatch):
     clauses = [[i, i + 10] for i in range(1, 11)]
     assert FBDD.from_cnf(clauses).count() == 3**10
     with pytest.raises(LimitError, match="limit of 1,000"):
-        FBDD.from_cnf(clauses, max_nodes=1000)
+        in_order(network_of(clauses, 20), range(20), 1000)
 
 
 @pytest.mark.parametrize("shared", [[1], [1, -2], [1, 999]])
