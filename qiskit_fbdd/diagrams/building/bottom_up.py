@@ -6,7 +6,7 @@ import math
 import operator
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from itertools import accumulate
 
 from ..core.limits import LimitError
@@ -58,7 +58,7 @@ def _support(network: Network, literal: int) -> set[int]:
     return {signal - 1 for signal in seen if 0 < signal <= network.num_vars}
 
 
-def _quantified(parts: dict[Function, Set[int]], engine: Engine) -> Function:
+def _quantified(parts: Mapping[Function, Set[int]], engine: Engine) -> Function:
     """Return the AND of the parts, quantifying each of their variables after its last part."""
     left = Counter(x for variables in parts.values() for x in variables)
     result = engine.true

@@ -33,6 +33,7 @@ def from_structure(network: Network) -> Iterator[list[int]]:
 
 
 def variables_among(network: Network, signals: list[int]) -> list[int]:
+    """Return the variables in a list of signals."""
     return [signal - 1 for signal in signals if 0 < signal <= network.num_vars]
 
 

@@ -7,7 +7,7 @@ formulas whose solutions are few although their parts have many.
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Generator, Iterator, Set
 from typing import Any
 
@@ -67,7 +67,7 @@ class ClauseSearch:
 
     def _decided(self, clauses: _Clauses) -> Generator[Any, Conjunction | None, Conjunction | None]:
         """Branch on a variable. Hidden ones come last, when one solution is all that matters."""
-        scores: Counter[int] = Counter()
+        scores: dict[int, float] = defaultdict(float)
         for clause in clauses:
             weight = _SHORT_CLAUSE_BIAS ** -len(clause)
             for k in clause:
@@ -124,7 +124,7 @@ def _propagated(
 
 def _components(rest: dict[int, tuple[int, ...]], uses: dict[int, list[int]]) -> Iterator[_Clauses]:
     """Empty ``rest`` into sets of clauses that share no variable."""
-    seen = set()
+    seen: set[int] = set()
     while rest:
         component = [rest.popitem()[1]]
         for clause in component:
