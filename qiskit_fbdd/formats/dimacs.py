@@ -15,10 +15,10 @@ from .source import Options, Source, shorten
 
 _FIELDS = {"cnf": (4,), "dnf": (4,), "wcnf": (4,), "pcnf": (4, 5)}
 """The dialects, and the words in their headers. A pcnf's fifth counts its projected variables."""
-# A comment can begin with "ind" or "w" by chance, so words may not follow those.
+# A comment can begin with "ind" or "w" by chance, so those count only before a list of numbers.
+_LIST = r"\s+-?[0-9][-0-9\s,;.]*(?:$|#|c\b|\s0\b)"
 _PROJECTION = re.compile(
-    r"(?:c\s+p\s+show\b|vp(?=\s+-?[0-9])|c\s+ind(?=\s+-?[0-9][-0-9\s,;.]*(?:$|#|c\b)))(.*)",
-    re.IGNORECASE,
+    rf"(?:c\s+p\s+show\b|vp(?=\s+-?[0-9])|c\s+ind(?={_LIST}))(.*)", re.IGNORECASE
 )
 _WEIGHT = re.compile(
     r"(?:c\s+p\s+weight|c\s+weights|w)\s+-?[0-9]|c\s+w\s+-?[0-9]+\s+[-+]?\.?[0-9]", re.IGNORECASE

@@ -127,7 +127,7 @@ def _length(header: Header, keyword: str) -> int:
 
 
 def _continues(header: Header, keyword: str, line: str) -> bool:
-    is_row = not _marks(line).strip(_INPUT_MARKS + _OUTPUT_MARKS)
+    is_row = line[0] in _INPUT_MARKS + "|"  # Even one with a mistake further on.
     return not is_row and len(header.words[keyword]) < _length(header, keyword)
 
 

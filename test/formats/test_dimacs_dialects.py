@@ -92,6 +92,7 @@ def test_a_comment_after_a_projection(read):
         ("p cnf 2 1\nx 1 2 0\nx 1 0\n", "more than the 1 clauses"),
         ("p cnf 2 1\n1 0\nx", "XOR line with no literals"),
         ("p cnf 2 2\n1\nx 2 0\n", "line 3: expected a literal"),
+        ("c ind 1 0 and 2\np cnf 2 0\n", "line 1: expected a variable to project on"),
         ("p qcnf 2 1\n1 0\n", "expected the header"),
     ],
 )

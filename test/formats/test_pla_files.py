@@ -57,6 +57,11 @@ def test_an_unknown_keyword(read):
         assert read(".i 1\n.o 1\n.author me\n1 1\n").count() == 1
 
 
+def test_a_mistyped_row_is_no_list_of_names(read):
+    with pytest.raises(ValueError, match="line 4: expected a row"):
+        read(".i 2\n.o 3\n.ob f\n1x 101\n00 100\n", output=0)
+
+
 def test_a_row_is_no_title(read):
     with pytest.raises(ValueError, match="line 2: a row comes before"):
         read(".i 2\n11 1\n.o 1\n00 1\n")
