@@ -77,10 +77,11 @@ def test_a_number_is_an_index_before_it_is_a_name(tmp_path, capsys, output, coun
     assert load(path, "0").count() == 2
 
 
-@pytest.mark.filterwarnings("ignore:.*names only 15")
 def test_public_files(public_data):
     rows = (public_data / "EXPECTED_MORE.tsv").read_text().splitlines()
     counts = {row.split("\t")[0]: row.split("\t")[3].split(",") for row in rows}
-    for name in ("pla/test3.pla", "pla/newxcpla1.pla"):
-        for k in (0, 14, 22):
-            assert load(public_data / name, k).count() == int(counts[name][k])
+    for k in (0, 14, 22):
+        assert load(public_data / "pla/test3.pla", k).count() == int(counts["pla/test3.pla"][k])
+        with pytest.warns(UserWarning, match="names only 15 of the 23"):
+            function = load(public_data / "pla/newxcpla1.pla", k)
+        assert function.count() == int(counts["pla/newxcpla1.pla"][k])
