@@ -32,6 +32,9 @@ _STEPS_PER_CX = 2000
 _APPROXIMATION_FACTOR = 4
 """Fits to a fidelity keep gaining for longer, and gain more, than an exact search does."""
 
+_CURVE_FACTOR = 3
+"""A whole trade-off has many widths to serve."""
+
 _MOST_STEPS = 15_000_000
 """The allowance for the largest circuits, and while there is no plan at all."""
 
@@ -119,7 +122,9 @@ class Agenda:
                 continue
             # Work that needs ancillas takes no steps from the rest, or a budget could cost gates.
             before = ledger.spent
-            if before and before - for_ancillas * (not is_wide) + offer.steps > self._allowance():
+            spent = before - for_ancillas * (not is_wide)
+            allowance = self._allowance() * (_CURVE_FACTOR if is_wide and ledger.whole_curve else 1)
+            if before and spent + offer.steps > allowance:
                 if not is_wide:
                     break
                 is_wide_open = False

@@ -7,7 +7,7 @@ import gc
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any, NamedTuple, TypeAlias
 
@@ -187,6 +187,12 @@ class Program:
     def inverse(self) -> Program:
         """Return the inverse of the same unitary."""
         return Program(inverted(self.ops), -self.phase, -self.scaled_phase, self.is_clifford_t)
+
+    def negated(self, is_sign: bool) -> Program:
+        """Return the oracle of the opposite function, for a sign or for any angle."""
+        if is_sign:
+            return replace(self, phase=self.phase + math.pi)
+        return replace(self.inverse(), scaled_phase=1 - self.scaled_phase)
 
     def scaled(self) -> Program:
         """Return the program with its core gates' angles in units of an oracle's angle."""

@@ -5,7 +5,6 @@ All that is computed is undone by its exact inverse, so relative phases do no ha
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
@@ -32,7 +31,9 @@ def keeping_all(cutting: Cutting, *, sign: bool, only_ands: bool, helpers: int) 
         register.compute(atom, {a for a in reads[k] if last[a] == k})
     program = Program()
     register.finish(program, cutting.terms, sign, helpers)
-    return Plan(_signed(program, cutting.negated, sign), register.width - cutting.num_vars)
+    return Plan(
+        program.negated(sign) if cutting.negated else program, register.width - cutting.num_vars
+    )
 
 
 def in_rounds(cutting: Cutting, rounds: Iterable[Round], *, sign: bool, only_ands: bool) -> Program:
@@ -43,16 +44,7 @@ def in_rounds(cutting: Cutting, rounds: Iterable[Round], *, sign: bool, only_and
         for atom in moves:
             register.toggle(atom)
         register.finish(program, terms, sign, helpers=0)
-    return _signed(program, cutting.negated, sign)
-
-
-def _signed(program: Program, negated: bool, sign: bool) -> Program:
-    if negated and sign:
-        program.phase += math.pi
-    elif negated:
-        program = program.inverse()
-        program.scaled_phase += 1
-    return program
+    return program.negated(sign) if cutting.negated else program
 
 
 class _Register:

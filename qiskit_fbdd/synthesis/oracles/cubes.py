@@ -6,7 +6,6 @@ disjoint cubes. Qubits outside a cube are borrowed, and one clean ancilla makes 
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from functools import cache, partial
 
@@ -47,11 +46,12 @@ def plans(search: Search) -> Iterator[Offer]:
             listed = [covers.paths(function, limit)]
             is_one_cube = listed[0] is not None and len(listed[0]) == 1
             if sign and function.var_order is not None and not is_one_cube and n <= _MAX_EXPANDED:
+                search.spend(8 * n * len(table.var))
                 listed.append(
                     covers.kronecker(function, lambda size: cost(size) + 0.1, limit, max_nodes)
                 )
             for cubes in listed:
-                search.spend(4 * n * len(table.var) + n * len(cubes or ()))
+                search.spend(len(table.var) + 3 * len(cubes or ()))
                 if cubes is not None:
                     small = len(cubes) * n < search.analysis_steps // 20
                     found.append(
@@ -79,9 +79,4 @@ def _emit(cubes: list[covers.Cube], n: int, clean: int, sign: bool, negated: boo
             program.extend(
                 make(len(tested), clean, len(borrowed)), [*tested, *[n] * clean, *borrowed]
             )
-    if negated and sign:
-        program.phase += math.pi
-    elif negated:
-        program = program.inverse()
-        program.scaled_phase += 1
-    return program
+    return program.negated(sign) if negated else program
