@@ -98,7 +98,7 @@ class Goal:
 def asks_for_search(options: Options) -> bool:
     """Whether the options call for the cheapest construction, where no method is named."""
     given = {name for name, value in options.items() if value is not None}
-    return bool(given - {"effort"}) or (options.get("effort") or 1) > 1
+    return bool(given - {"effort"}) or Goal.of(options).effort > 1
 
 
 def _as_real(value: object, name: str) -> float:

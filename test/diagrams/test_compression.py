@@ -43,7 +43,7 @@ def test_a_diagram_with_no_small_order_is_kept():
     assert library.h_function(16).compress(0.1) == library.h_function(16)
 
 
-@pytest.mark.parametrize("values", [[0, 1, 1], [], [0, 2], "01", [[0, 1], [1, 0]]])
+@pytest.mark.parametrize("values", [[0, 1, 1], [], [0, 2], "012", [[0, 1], [1, 0]]])
 def test_bad_truth_tables(values):
     with pytest.raises(ValueError, match="truth table"):
         FBDD.from_truth_table(values)
