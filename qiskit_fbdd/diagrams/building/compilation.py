@@ -34,10 +34,11 @@ _NODES_PER_WIRE = 4  # Room for the network's own parts, before any two are comb
 _GROWTH = 8  # The rounds that failed then cost little beside the last.
 _NODES_PER_MOVE = 400  # Annealing an order then takes a fraction of the time that trying it does.
 _ANNEALINGS = 3  # Their diagrams differ by a third or so, which matters near the limit.
+_COUNTED_EVERY = 16  # Counting the nodes below a node can take as long as making so many.
 
-_PATIENCE_NODES, _MAX_PATIENCE = 250_000, 6
+_PATIENCE_NODES, _MAX_PATIENCE = 250_000, 4
 """For each node of room, the search reads one literal, and one more for every so many of
-``max_nodes``: whoever sets a low limit wants a quick answer. At the default it takes about 15 s."""
+``max_nodes``: whoever sets a low limit wants a quick answer. At the default it takes about 12 s."""
 
 
 def to_table(network: Network, max_nodes: int) -> NodeTable:
@@ -135,8 +136,7 @@ class _Attempts:
         def job(engine: Engine) -> Function:
             def join(u: int, low: Function, high: Function) -> Function:
                 function = engine.node(table.var[u], low, high)
-                # Counting takes as long as building, so only ever rarer nodes are counted.
-                if u % (1 + u // 64) == 0 and function.node_count() > _SMALL + 2:
+                if u % _COUNTED_EVERY == 0 and function.node_count() > _SMALL + 2:
                     raise LimitError
                 return function
 

@@ -9,7 +9,6 @@ from itertools import groupby
 from typing import Any
 
 from ..core.bits import as_integer
-from ..core.builder import Builder
 from ..core.limits import LimitError
 from ..table import NodeTable
 from .runtime import in_worker, new_manager
@@ -99,14 +98,24 @@ class Engine:
         return table.fold(self.false, self.true, lambda u, lo, hi: self.node(table.var[u], lo, hi))
 
     def _table(self, function: Function, num_vars: int) -> NodeTable:
-        """Return the diagram of a function."""
-        builder = Builder(num_vars, self._capacity + 2)
-        root = builder.expand(
-            function,
-            {self.false: 0, self.true: 1},
-            lambda f: (self._order[f.node_var()], *f.cofactors()[::-1]),
-        )
-        return builder.table(root)
+        """Return the diagram of a function. It is reduced, and this walk is in table order."""
+        rows = {self.false: 0, self.true: 1}
+        var, low, high = [-1, -1], [0, 1], [0, 1]
+        stack, finished = [(function, False)], list[int]()
+        while stack:
+            f, is_ready = stack.pop()
+            if is_ready:
+                high.append(finished.pop())
+                low.append(finished.pop())
+                row = rows[f] = len(var)
+                var.append(self._order[f.node_var()])
+                finished.append(row)
+            elif (row := rows.get(f, -1)) >= 0:
+                finished.append(row)
+            else:
+                if_true, if_false = f.cofactors()
+                stack += ((f, True), (if_true, False), (if_false, False))
+        return NodeTable(num_vars, tuple(var), tuple(low), tuple(high), finished.pop())
 
 
 def deepest_first(functions: Iterable[Function]) -> Iterator[Function]:
