@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import atexit
 import os
+import sys
 import threading
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -22,6 +24,7 @@ _MAX_CACHE_BITS = 18
 _WORKER_NAME = "qiskit-fbdd-build"
 _EXIT_SECONDS = 1.5  # About the time that one operation takes to fill the default node limit.
 _POLL_SECONDS = 0.1  # On Windows, a wait sees Ctrl-C only when it times out.
+_SETTLE_SECONDS = 0.005  # A time slice, in which the threads of a dropped manager can end.
 
 # Both stack sizes are settings of the whole process, so one thread at a time borrows them.
 _settings = threading.Lock()
@@ -39,6 +42,7 @@ def new_manager(num_levels: int, capacity: int) -> Any:
 
     stack = _stack_size(num_levels)
     needed = capacity * _BYTES_PER_NODE + num_levels * _BYTES_PER_LEVEL + stack + _OVERHEAD
+    _let_old_threads_end()
     with _settings:
         require_memory(needed, f"room for {capacity:,} nodes")
         previous = os.environ.get(_STACK_VARIABLE)
@@ -91,6 +95,18 @@ def _let_workers_stop() -> None:
     for thread in threading.enumerate():
         if thread.name == _WORKER_NAME and thread.is_alive():
             thread.join(_EXIT_SECONDS)
+
+
+def _let_old_threads_end() -> None:
+    """Where address space is limited, keep the threads of managers in a row from overlapping.
+
+    glibc reserves 64 MiB for each thread that is alive at once, and never gives it back.
+    """
+    if sys.platform == "linux":
+        import resource
+
+        if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+            time.sleep(_SETTLE_SECONDS)
 
 
 def _stack_size(num_levels: int) -> int:
