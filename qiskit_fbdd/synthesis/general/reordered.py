@@ -40,7 +40,9 @@ def _free_orders(search: Search, table: NodeTable, cap: int, likely: int, bound:
 
     def run() -> Iterator[Result]:
         reordering = Reordering(cap)
-        yield from _token_plans(search, reordering.compressed(table))
+        # Restarts from the sifted order meet new orders, which pays for a function.
+        start = table if table.w0 else reordering.sifted(table, restarts=True)
+        yield from _token_plans(search, reordering.compressed(start))
         search.spend(cap - reordering.work - likely)
         if reordering.work < cap // 2:
             yield _free_orders(search, table, _GROWTH * cap, _GROWTH * cap, bound)
