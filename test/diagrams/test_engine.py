@@ -1,6 +1,7 @@
 """Building neither aborts the process, nor outlasts Ctrl-C, nor changes the process's settings."""
 
 import os
+import random
 import signal
 import subprocess
 import sys
@@ -109,3 +110,11 @@ def test_clauses_with_one_top_variable_make_few_nodes(monkeypatch, shared, step)
     f = FBDD.from_cnf([[*shared, -i] for i in range(3, 303)][::step])
     assert f.num_nodes == 300 + len(shared)
     assert made[0] < 10 * 300  # Garbage included. In a bad order there are 45,000.
+
+
+def test_garbage_never_counts_against_the_limit():
+    """OxiDD starts to collect by itself near the limit, and this formula gets there many times."""
+    rng = random.Random(2)
+    clauses = [[k * rng.choice((1, -1)) for k in rng.sample(range(1, 31), 3)] for _ in range(70)]
+    network = network_of(clauses, 30)
+    assert in_order(network, range(30), 24_000) == in_order(network, range(30), 1_000_000)

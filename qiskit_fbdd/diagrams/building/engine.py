@@ -61,6 +61,9 @@ class Engine:
             try:
                 return operation(*operands)
             except DDMemoryError:
+                # OxiDD's own collector may be at work, and gc() would then return at once. Adding
+                # no variables waits for it, so that success does not depend on timing.
+                self._manager.add_vars(0)
                 self._manager.gc()
         raise _StoppedError
 

@@ -27,8 +27,8 @@ def plans(search: Search) -> Iterator[Ask | Subtask]:
     max_nodes = _FIRST_NODES + 4 * network.size
     failed = 0
     while max_nodes < _GROWTH * DEFAULT_MAX_NODES:
-        # The engine makes a node in well under a step, but makes most of them several times.
-        yield Ask(20 * network.size + 2 * max_nodes, Cost(failed // _NODES_PER_CX))
+        # The engine makes a node in well under a step, but does so in several orders.
+        yield Ask(20 * network.size + 5 * max_nodes, Cost(failed // _NODES_PER_CX))
         with suppress(LimitError):
             table = compilation.to_table(network, min(max_nodes, DEFAULT_MAX_NODES))
             yield Subtask.instead(Task(search.task.kind, table))
