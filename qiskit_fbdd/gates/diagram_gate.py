@@ -176,12 +176,14 @@ def user_request(gate: DiagramGate) -> tuple[str | None, Options]:
 def replanned(gate: DiagramGate, goal: Goal) -> list[DiagramGate]:
     """Return the best gate for the same task and a new goal, after narrower ones found on the way.
 
-    Raises:
-        LimitError: No circuit of a sane size meets the goal.
+    The list is empty if no circuit of a sane size meets the goal.
     """
-    task = gate._task
-    plans = planner.frontier(task, "auto", goal) or [planner.choose(task, "auto", goal)]
-    return [_following(gate, plan, goal) for plan in plans]
+    return [_following(gate, plan, goal) for plan in planner.frontier(gate._task, "auto", goal)]
+
+
+def refusal(gate: DiagramGate, goal: Goal) -> ValueError:
+    """Return the error for a goal that no plan meets. Finding its remedy takes more searches."""
+    return planner.refusal(gate._task, "auto", goal)
 
 
 def by_fidelity(gate: DiagramGate, goal: Goal) -> list[DiagramGate]:

@@ -34,14 +34,19 @@ def choose(task: Task, method: str, goal: Goal) -> Plan:
     """
     if plans := frontier(task, method, goal):
         return plans[-1]
+    raise refusal(task, method, goal)
+
+
+def refusal(task: Task, method: str, goal: Goal) -> ValueError:
+    """Return the error that says why there is no plan, and what would give one."""
     if goal.fidelity == 1 and method != "auto" and not _named(method, ONLY_BY_NAME + CONSTRUCTIONS):
-        raise ValueError(f"method {method!r} approximates, so it needs a fidelity under 1")
+        return ValueError(f"method {method!r} approximates, so it needs a fidelity under 1")
     budget = _within_map(goal, task).max_ancillas
     unlimited = replace(goal, coupling=None, effort=min(goal.effort, 1) / 2)
     wider = tradeoff(task, method, unlimited) if budget < math.inf else []
     widths = [point.cost.ancillas for point in wider if point.cost.ancillas > budget]
     if not widths:
-        raise ValueError(
+        return ValueError(
             f"method {method!r} does not apply to this input, or would need over {MAX_CX:,} CX "
             f"or more than effort={goal.effort:g}"
         )
@@ -49,7 +54,7 @@ def choose(task: Task, method: str, goal: Goal) -> Plan:
     which = "no construction" if method == "auto" else f"no {method!r} circuit"
     is_map = budget < goal.max_ancillas
     limit = f"the {budget} spare qubits of coupling_map" if is_map else f"max_ancillas={budget}"
-    raise LimitError(
+    return LimitError(
         f"{which} of at most {MAX_CX:,} CX fits {limit} with "
         f"effort={goal.effort:g}: the smallest budget that works is {least}"
     )

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from qiskit.transpiler import Target
 
-from ..gates.diagram_gate import DiagramGate, by_fidelity, replanned
+from ..gates.diagram_gate import DiagramGate, by_fidelity, refusal, replanned
 from ..synthesis.coupling import Coupling
 from ..synthesis.goal import Goal
 from ..synthesis.search import SMALL_CX
@@ -57,12 +56,8 @@ class Candidates:
         self._curve: list[DiagramGate] = []
         self._prices: dict[int, tuple[DiagramGate, Price]] = {}
 
-    def cheapest(self, budget: int) -> tuple[DiagramGate, Price]:
-        """Return the gate within a budget that has the lowest price. Ask for the largest first.
-
-        Raises:
-            LimitError: There is none.
-        """
+    def cheapest(self, budget: int) -> tuple[DiagramGate, Price] | None:
+        """Return the gate within a budget that has the lowest price. Ask for the largest first."""
         if self._gate_error is not None and not self._curve:
             self._settle_fidelity(self._gate_error, budget)
         gates = [gate for gate in self._curve if gate.num_ancillas <= budget]
@@ -70,6 +65,8 @@ class Candidates:
         if not gates or gates[-1].resources().num_cx > SMALL_CX:
             gates = replanned(self._source, replace(self._goal, max_ancillas=budget))
             self._curve = self._curve or gates
+        if not gates:
+            return None
         floors = [self._pricer.at_least(gate.resources()) for gate in gates]
         spread = 1 if self._pricer.coupling_map is None else ROUTING_SPREAD
         close = [pair for pair in zip(gates, floors) if pair[1] <= spread * floors[-1]]
@@ -88,6 +85,10 @@ class Candidates:
         ):
             return fitting, price
         return best, least
+
+    def refusal(self, budget: int) -> ValueError:
+        """Return the error for a budget that no gate fits."""
+        return refusal(self._source, replace(self._goal, max_ancillas=budget))
 
     def _settle_fidelity(self, gate_error: float, budget: int) -> None:
         """Take the point of the curve whose fidelity is highest after the errors of its gates."""
@@ -108,9 +109,9 @@ class Candidates:
         """The best gate with no ancilla whose two-qubit gates fit some part of the device."""
         if self._on_device and self._goal.coupling is None:
             coupling = replace(Coupling.of(self._pricer.coupling_map), is_placed=False)
-            with suppress(ValueError):
-                goal = replace(self._goal, max_ancillas=0, coupling=coupling)
-                return replanned(self._source, goal)[-1]
+            goal = replace(self._goal, max_ancillas=0, coupling=coupling)
+            if gates := replanned(self._source, goal):
+                return gates[-1]
         return None
 
     def _price(self, gate: DiagramGate) -> Price:

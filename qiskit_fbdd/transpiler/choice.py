@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 from qiskit import QuantumCircuit
@@ -80,13 +79,12 @@ class Chooser:
     ) -> Choice:
         source = request.diagram_gate()
         candidates = Candidates(request, source, self._pricer, self._wishes, on_device)
-        gate, price = candidates.cheapest(budget)
+        if not (best := candidates.cheapest(budget)):
+            raise candidates.refusal(budget)
+        gate, price = best
         original = self._original_price(request, source, candidates, price, lent)
         if gate.num_ancillas > free:
-            try:
-                narrow, narrow_price = candidates.cheapest(free)
-            except LimitError:
-                narrow, narrow_price = gate, UNKNOWN
+            narrow, narrow_price = candidates.cheapest(free) or (gate, UNKNOWN)
             if price > min(narrow_price, original).times(_WORTH_NEW_QUBITS):
                 if narrow_price.times(self._handicap) > original >= price:
                     reason = "Ours needs new qubits, and they would save under a quarter."
@@ -105,10 +103,10 @@ class Chooser:
         ours: Price,
         lent: tuple[int, ...],
     ) -> Price:
-        if request.is_ours and not request.num_ancillas and self._pricer.counts_t:
-            # Ancillas that save CX may cost T gates. The gate itself stays unplanned.
-            with suppress(LimitError):
-                return candidates.cheapest(0)[1]
+        # Ancillas that save CX may cost T gates. The gate itself stays unplanned.
+        is_open = request.is_ours and not request.num_ancillas and self._pricer.counts_t
+        if is_open and (narrow := candidates.cheapest(0)):
+            return narrow[1]
         if not self._is_worth_pricing(request, source, ours):
             return UNKNOWN
         try:

@@ -21,6 +21,9 @@ from ..search import Search
 _JOINT_NODES = 20_000
 """A larger joint diagram has no arithmetic in it that gadgets could find in time."""
 
+_STEPS_PER_NODE_AND_QUBIT = 4
+"""Sifting comes first on the joint diagram, so a large one waits for the outputs' own plans."""
+
 _ROOM_PER_NODE = 40
 _MAX_ROOM = 400_000
 """The engine's room, which also holds each node of each output in the new order."""
@@ -43,7 +46,7 @@ def is_single(search: Search) -> bool:
     return not are_several(search)
 
 
-def joint_plans(search: Search) -> Iterator[Subtask]:
+def joint_plans(search: Search) -> Iterator[Ask | Subtask]:
     """Hand on one diagram, ordered so that the outputs that read least are finished first.
 
     An adder is then read digit by digit, however its qubits are numbered.
@@ -70,6 +73,7 @@ def joint_plans(search: Search) -> Iterator[Subtask]:
         return
     search.spend(10 * (network.size + joint.size))
     if joint.size <= _JOINT_NODES:
+        yield Ask(_STEPS_PER_NODE_AND_QUBIT * joint.size * network.num_vars)
         yield Subtask.instead(Task(search.task.kind, joint))
 
 
