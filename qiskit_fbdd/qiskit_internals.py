@@ -181,11 +181,11 @@ def _stored_definition_works() -> bool:
 
 def oracle_formula(oracle: Gate) -> tuple[str, tuple[str, ...]] | None:
     """Return the expression of Qiskit's oracle and each qubit's variable, or ``None``."""
-    return _formula(oracle) if _formula_works() else None
+    return _formula(oracle.boolean_expression) if _formula_works() else None
 
 
-def _formula(oracle: Gate) -> tuple[str, tuple[str, ...]]:
-    return oracle.boolean_expression.expression, tuple(oracle.boolean_expression.args)
+def _formula(expression: Any) -> tuple[str, tuple[str, ...]]:
+    return expression.expression, tuple(expression.args)
 
 
 @_trial
@@ -195,7 +195,7 @@ def _formula_works() -> bool:
     holds = [x >> 1 & (x >> 2 | ~x) & 1 for x in range(8)]
     phase, flip = (kind(text, list(order)) for kind in (PhaseOracleGate, BitFlipOracleGate))
     return (
-        _formula(phase) == _formula(flip) == (text, order)
+        all(_formula(gate.boolean_expression) == (text, order) for gate in (phase, flip))
         and np.allclose(Operator(phase).data.diagonal(), [1 - 2 * bit for bit in holds])
         and np.allclose(Operator(flip).data.diagonal(-8), holds)
     )
@@ -204,7 +204,7 @@ def _formula_works() -> bool:
 def expression_formula(expression: object) -> tuple[str, tuple[str, ...]] | None:
     """Return the text and variables of Qiskit's ``BooleanExpression``, or ``None`` for others."""
     is_qiskits = type(expression).__name__ == "BooleanExpression"
-    return oracle_formula(PhaseOracleGate(expression)) if is_qiskits else None
+    return _formula(expression) if is_qiskits and _formula_works() else None
 
 
 class Expression:

@@ -65,7 +65,8 @@ def test_oracles_are_qiskits(name, order):
 def test_from_dimacs_file(tmp_path):
     (path := tmp_path / "f.cnf").write_text("p cnf 3 2\n1 -2 0\n2 3 0\n")
     for name in ("PhaseOracleGate", "BitFlipOracleGate"):
-        ours, original = (getattr(m, name).from_dimacs_file(str(path)) for m in (dropin, theirs))
+        ours = getattr(dropin, name).from_dimacs_file(str(path))
+        original = getattr(theirs, name)("(a | ~b) & (b | c)")  # Qiskit 2.1's own reader fails.
         assert type(ours).__name__ == name and Operator(ours) == Operator(original)
 
 
