@@ -105,6 +105,7 @@ def test_a_stabilizer_state_costs_no_t(seed):
     assert referee.t_count(gate) == 0
 
 
+@pytest.mark.skipif(circuits.QISKIT < (2, 6), reason="the count needs Clifford+T with control flow")
 def test_measuring_halves_the_t_gates():
     gate = FBDDPhaseOracle(" & ".join(f"x{k}" for k in range(10)), objective="t")
     assert (
