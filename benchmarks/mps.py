@@ -15,6 +15,7 @@ from . import referee
 from .common import publish, table, timed
 
 SITES = 50
+MAX_LAYERS = 4  # Twice as many take the peer over five minutes on the Heisenberg chain.
 
 
 def ground_state(hamiltonian):
@@ -64,7 +65,8 @@ def layered(state, fidelity, max_cx):
             arrays(state), method="approximate", shape="lpr", num_layers=layers
         )
         circuit = transpile(circuit, basis_gates=["cx", "u"], optimization_level=1)
-        if referee.cx_count(circuit) > max_cx or overlap(circuit, state) >= fidelity:
+        is_last = layers == MAX_LAYERS or referee.cx_count(circuit) > max_cx
+        if is_last or overlap(circuit, state) >= fidelity:
             return circuit
         layers *= 2
 
