@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cmp_to_key
 from itertools import groupby
@@ -20,6 +21,7 @@ _QUICK_LEVELS = 16  # An operation on so few levels takes milliseconds, and need
 _QUICK_CAPACITY = 1 << 18  # Room for dozens of the largest diagrams on so few levels.
 _FIRST_CAPACITY = 1 << 21  # Just over the default limit, so only a raised limit starts again.
 _GROWTH = 4  # The attempts that run out of room then cost about a third of the last one.
+_MAX_TRIES, _HANDBACK_SECONDS = 8, 0.004  # Several time slices in all, even on a busy machine.
 _MAX_CAPACITY = 1 << 28  # 12 GiB in OxiDD, and far more as a table.
 
 
@@ -55,16 +57,20 @@ class Engine:
         """Return ``operation(*operands)``, collecting garbage if the manager is full."""
         from oxidd.util import DDMemoryError
 
-        for _ in range(2):
-            if self._abandoned:
+        collections = 0
+        for _ in range(_MAX_TRIES):
+            if self._abandoned or collections == 2:
                 break
             try:
                 return operation(*operands)
             except DDMemoryError:
-                # OxiDD's own collector may be at work, and gc() would then return at once. Adding
-                # no variables waits for it, so that success does not depend on timing.
+                # OxiDD's own collector may be at work, and gc() then frees nothing. Adding no
+                # variables waits for it, and it hands back the room a moment later.
                 self._manager.add_vars(0)
-                self._manager.gc()
+                if self._manager.gc():
+                    collections += 1
+                else:
+                    time.sleep(_HANDBACK_SECONDS)
         raise _StoppedError
 
     def node(self, var: int, low: Function, high: Function) -> Function:
