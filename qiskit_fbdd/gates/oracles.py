@@ -49,7 +49,7 @@ class _Oracle(DiagramGate):
         if isinstance(function, str) and (is_open or method == "network"):
             function, var_order = Formula.from_expression(function, var_order), None
         given = as_function(function, var_order)
-        return given, network_of(given) if isinstance(given, Formula) else table_of(given)
+        return given, source_of(given)
 
     def _controlled_definition(self, num_controls: int) -> QuantumCircuit:
         """The oracle of ``controls and f(x)`` is used where it beats controlling the core gates."""
@@ -215,6 +215,11 @@ class FBDDBitFlipOracle(_Oracle):
         circuit.append(phase, range(phase.num_qubits))
         circuit.h(target)
         return circuit.to_gate()
+
+
+def source_of(given: FBDD | Formula) -> Source:
+    """Return a function in the form that the planner reads."""
+    return network_of(given) if isinstance(given, Formula) else table_of(given)
 
 
 def as_function(function: Any, var_order: Sequence[str] | None = None) -> FBDD | Formula:

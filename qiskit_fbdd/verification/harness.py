@@ -16,7 +16,7 @@ from ..diagrams.table import NodeTable
 from ..diagrams.wfbdd import state_table
 from ..formulas.formula import Formula, network_of
 from ..gates.diagram_gate import given_to, goal_of
-from ..gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
+from ..gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle, source_of
 from ..gates.state_preparation import WFBDDStatePreparation, undoes_state
 from ..progress import stage
 from ..synthesis.plan import Kind, Task
@@ -146,7 +146,7 @@ def _check(gate: Gate, steps: Steps, theta: float, samples: int, seed: int) -> _
             return OverlapCheck(forward, wanted, fidelity, samples, seed)
         return StateCheck(forward, wanted, samples, seed)
     given = given_to(gate)
-    task = Task(Kind.SIGN, network_of(given) if isinstance(given, Formula) else table_of(given))
+    task = Task(Kind.SIGN, source_of(given))
     if isinstance(gate, FBDDBitFlipOracle):
         # In the targets' H basis, a bit flip is a sign on "target and f(x)".
         task = task.with_control()

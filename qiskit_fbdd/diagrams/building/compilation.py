@@ -24,8 +24,6 @@ from .clauses import clauses_of
 from .engine import Engine, Function, build
 from .top_down import ClauseSearch
 
-__all__ = ["in_order", "projection", "to_table"]
-
 _SMALL = 10_000
 """The qubits' own order is kept if the diagram has no more nodes than this in it."""
 

@@ -35,7 +35,6 @@ class Engine:
     def __init__(self, order: Sequence[int], capacity: int) -> None:
         self._order = order
         self._level = {var: level for level, var in enumerate(order)}
-        self._capacity = capacity
         self._abandoned = False
         self._manager = new_manager(len(order), capacity + 2)
         self.false, self.true = self._manager.false(), self._manager.true()

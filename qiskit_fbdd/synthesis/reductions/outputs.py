@@ -7,7 +7,7 @@ from functools import partial, reduce
 
 from ...diagrams.analysis.compression import Reordering
 from ...diagrams.analysis.outputs import Outputs, outputs_of
-from ...diagrams.building import compilation
+from ...diagrams.building import bottom_up, compilation
 from ...diagrams.core import boolean
 from ...diagrams.core.bits import members
 from ...diagrams.core.limits import DEFAULT_MAX_NODES, LimitError
@@ -67,7 +67,7 @@ def joint_plans(search: Search) -> Iterator[Ask | Subtask]:
     order.update(dict.fromkeys(range(network.num_vars)))
     room = min(_ROOM_PER_NODE * network.size + _JOINT_NODES, _MAX_ROOM)
     try:
-        joint = compilation.in_order(network, list(order), room)
+        joint = bottom_up.in_order(network, list(order), room)
     except LimitError:
         search.spend(2 * room)
         return
