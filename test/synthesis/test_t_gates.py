@@ -84,6 +84,37 @@ def test_oracles_for_t(seed):
             assert (resources.num_t, resources.num_rotations) == counts
 
 
+@pytest.mark.parametrize("method", ["auto", "cubes", "network"])
+@pytest.mark.parametrize("size", [4, 5, 7])
+@pytest.mark.parametrize("theta", [np.pi, 0.3])
+@pytest.mark.parametrize(("idle", "budget"), [(0, 0), (1, 0), (0, 1)])
+def test_a_cube_with_little_room_takes_few_rotations(method, size, theta, idle, budget):
+    names = [f"x{k}" for k in range(size + idle)]
+    gate = FBDDPhaseOracle(
+        " & ".join(names[:size]),
+        theta,
+        var_order=names,
+        method=method,
+        objective="t",
+        max_ancillas=budget,
+        effort=0.1,
+    )
+    truth = np.arange(1 << len(names)) % (1 << size) == (1 << size) - 1
+    circuits.assert_phase_oracle(gate, truth, theta)
+    circuits.assert_phase_oracle(gate.control(), np.kron(truth, [0, 1]), theta)
+    if theta == np.pi:
+        most = 0 if idle or budget else 2 * size - 5
+    else:
+        most = 1 if budget else 2 * size - 1
+    assert counted_by_qiskit(gate.definition)[1] <= most
+
+
+def test_a_cube_borrows_the_qubits_of_the_others():
+    gate = FBDDPhaseOracle("a & b & c & d | e & f & ~a", objective="t", max_ancillas=0)
+    t, rotations = counted_by_qiskit(gate.definition)
+    assert t <= 23 and not rotations  # What Qiskit's own gate takes.
+
+
 @settings(max_examples=15)
 @given(seeds)
 def test_states_for_t(seed):

@@ -56,7 +56,14 @@ def _sign_on_ones(k: int, clean: int, dirty: int) -> Program:
     if k <= 2:
         return Program([Op("c" * (k - 1) + "z", tuple(range(k)))])
     options = [_phase_on_ones(k, 0, 0).with_angle(math.pi)] if k <= 40 else []
-    for name in _SYNTHESES if k > 4 else ():
+    options += signs_by_qiskit(k, clean, dirty) if k > 4 else []
+    return min(options or [_phase_on_ones(k, 0, 0).with_angle(math.pi)], key=lambda p: p.cx)
+
+
+def signs_by_qiskit(k: int, clean: int, dirty: int) -> list[Program]:
+    """Return a multi-controlled Z from each of Qiskit's syntheses that suits these ancillas."""
+    options = []
+    for name in _SYNTHESES:
         helpers = clean if "clean" in name else clean + dirty
         # Those for no ancilla are slow to build, and older versions of Qiskit lack some names.
         if bool(helpers) != ("noaux" in name) and hasattr(synthesis, f"synth_mcx_{name}"):
@@ -66,7 +73,7 @@ def _sign_on_ones(k: int, clean: int, dirty: int) -> Program:
                 program.add("h", k - 1)
                 program.add_circuit(circuit, range(circuit.num_qubits))
                 program.add("h", k - 1)
-    return min(options or [_phase_on_ones(k, 0, 0).with_angle(math.pi)], key=lambda p: p.cx)
+    return options
 
 
 @lru_cache(maxsize=256)
@@ -102,17 +109,19 @@ def loose_flip(controls: Sequence[int], target: int) -> list[Op]:
     """A multi-controlled X up to relative phases, as Maslov's (arXiv:1508.03273)."""
     if len(controls) <= 2:
         return [Op(("x", "cx", "rccx")[len(controls)], (*controls, target), (), FRAME)]
-    into: list[Op] = [Op("h", (target,), (), FRAME), Op("p", (target,), (math.pi / 4,), FRAME)]
-    turn = [*into, Op("cx", (controls[0], target), (), FRAME), *inverted(into)]
+    turn = z_to_y(controls[0], target)
     return [op.with_role(FRAME) for op in turn + _rz_under(controls[1:], target, math.pi) + turn]
 
 
-def cheapest_flip(
-    controls: Sequence[int], target: int, dirty: Sequence[int], counts_t: bool
-) -> list[Op]:
+def z_to_y(control: int, target: int) -> list[Op]:
+    """A reflection that exchanges the target's Z and Y axes where the control is 1."""
+    into = [Op("h", (target,), (), FRAME), Op("p", (target,), (math.pi / 4,), FRAME)]
+    return [*into, Op("cx", (control, target), (), FRAME), *inverted(into)]
+
+
+def cheapest_flip(controls: Sequence[int], target: int, dirty: Sequence[int]) -> list[Op]:
     """A multi-controlled X up to relative phases, which borrows qubits where that pays."""
-    # Past three controls, relative phases need rotations finer than a T gate.
-    if len(controls) <= (3 if counts_t else _MAX_LOOSE) or not dirty:
+    if len(controls) <= _MAX_LOOSE or not dirty:
         (program := Program()).extend(_loose_flip(len(controls)), [*controls, target])
         return program.ops
     return _flip(controls, target, (), dirty)

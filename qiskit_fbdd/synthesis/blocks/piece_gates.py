@@ -12,7 +12,7 @@ from itertools import islice
 from ...formulas.pieces import ONE, Cutting, Piece
 from ..plan import Plan
 from ..program import AND, FRAME, Op, Program, inverted
-from . import multi_controlled
+from . import multi_controlled, multi_controlled_t
 
 Round = tuple[Sequence[int], Sequence[Piece]]
 """Moves, each of which computes a piece or undoes it, and the terms that they make ready."""
@@ -52,6 +52,7 @@ class _Register:
 
     def __init__(self, cutting: Cutting, only_ands: bool) -> None:
         self._pieces, self._only_ands = cutting.pieces, only_ands
+        self._gates = multi_controlled_t if only_ands else multi_controlled
         self._ancilla: dict[int, int] = {}
         self._free: list[int] = []
         self._ops: list[Op] = []
@@ -86,12 +87,12 @@ class _Register:
 
     def finish(self, program: Program, terms: Sequence[Piece], sign: bool, helpers: int) -> None:
         """Write the gates so far, a phase on each term, and the inverse of those gates."""
-        make = multi_controlled.sign_on_ones if sign else multi_controlled.phase_on_ones
+        make = self._gates.sign_on_ones if sign else self._gates.phase_on_ones
         clean = range(self.width, self.width + helpers)
         program.ops += self._ops
         for term in terms:
             controls, before, after = self._factors(term, ())
-            dirty = self._others(controls) if len(controls) > 4 else []
+            dirty = self._others(controls) if len(controls) > 3 else []
             program.ops += before
             program.extend(make(len(controls), helpers, len(dirty)), [*controls, *clean, *dirty])
             program.ops += after
@@ -139,7 +140,7 @@ class _Register:
         if not controls:
             return []
         dirty = self._others([*controls, target]) if len(controls) > 3 else []
-        return multi_controlled.cheapest_flip(controls, target, dirty, self._only_ands)
+        return self._gates.cheapest_flip(controls, target, dirty)
 
     def _others(self, qubits: list[int]) -> list[int]:
         """Return as many other qubits as a gate on these could borrow."""

@@ -6,13 +6,13 @@ disjoint cubes. Qubits outside a cube are borrowed, and one clean ancilla makes 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 from ...diagrams.analysis import covers
 from ...diagrams.core.bits import members
 from ...diagrams.core.boolean import negate
-from ..blocks import multi_controlled
+from ..blocks import multi_controlled, multi_controlled_t
 from ..cost import Cost
 from ..plan import Kind, Offer
 from ..program import FRAME, Program
@@ -57,17 +57,25 @@ def plans(search: Search) -> Iterator[Offer]:
                     found.append(
                         (covers.merged(cubes, exclusive=sign) if small else cubes, negated)
                     )
+    gates = multi_controlled_t if search.goal.objective == "t" else multi_controlled
+    make = gates.sign_on_ones if sign else gates.phase_on_ones
     for clean in (0, 1) if found else ():
         prices = [sum(cost(mask.bit_count(), clean) for mask, _ in cubes) for cubes, _ in found]
         cubes, negated = found[prices.index(min(prices))]
-        cx, write = min(prices), partial(_emit, cubes, n, clean, sign, bool(negated))
+        cx, write = min(prices), partial(_emit, make, cubes, n, clean, sign, bool(negated))
         estimate = Cost(cx, depth=cx // n, t=cx // 2 * (cx > len(cubes)), ancillas=clean)
         yield Offer.to_write(write, estimate, estimate.times(_LUCK), 5 * cx + 10 * n)
 
 
-def _emit(cubes: list[covers.Cube], n: int, clean: int, sign: bool, negated: bool) -> Program:
+def _emit(
+    make: Callable[[int, int, int], Program],
+    cubes: list[covers.Cube],
+    n: int,
+    clean: int,
+    sign: bool,
+    negated: bool,
+) -> Program:
     program, flipped = Program(), 0
-    make = multi_controlled.sign_on_ones if sign else multi_controlled.phase_on_ones
     for mask, ones in [*sorted(cubes), ((1 << n) - 1, None)]:
         wanted = 0 if ones is None else mask ^ ones
         for x in members((flipped ^ wanted) & mask):

@@ -84,7 +84,9 @@ def _keeping_all(search: Search, network: Network, style: Style) -> Iterator[Off
         )
 
     widest = max((len(term.factors) for term in cutting.terms), default=0)
-    for helpers in range(1 + (widest > 4)):
+    # Up to these sizes a term gains nothing by an ancilla.
+    plain = (3 if sign else 1) if style.only_ands else 4
+    for helpers in range(1 + (widest > plain)):
         cx_of_terms = sum(max(0, 6 * len(term.factors) - 12) for term in cutting.terms)
         bound = Cost(cx + cx_of_terms, ancillas=len(products) + helpers)
         yield Offer(steps + 30 * _STEPS_PER_WIRE * widest, partial(write, helpers), bound)
