@@ -34,6 +34,8 @@ _MAX_DENSE_BITS = 20
 _WEAK = 0.05
 """A mask that overlaps the residual by less is no step forward."""
 
+_TIE = 1 - 1e-6
+"""Gains within this ratio are equal. Rounding differs between processors, and must not choose."""
 _NEGLIGIBLE = 1e-13
 _RESIDUAL = 2e-11
 
@@ -71,11 +73,15 @@ def solve(bits: np.ndarray, angles: np.ndarray, closed: bool = False) -> Walk:
         is_tricky = num_bits <= (16 if closed else 8) and num_rows <= (
             24 if closed or _has_repeats(angles) else 8
         )
-        starts = range(num_bits) if is_tricky else [None]
+        # In others it is worth changing only if the walk ran into a dead end.
+        retries = range(num_bits if num_rows <= _MANY_ROWS else 0)
+        starts = range(num_bits) if is_tricky else [None, *retries]
         for start in starts:
             longest = min(map(length, walks)) - 1 if walks else 3 * num_rows + 2 * num_bits
             if (walk := _greedy(bits, angles, start, longest)) is not None:
                 walks.append(walk)
+                if not is_tricky and len(walk[0]) <= estimate(num_bits, num_rows):
+                    break
     if num_bits <= (10 if walks else _MAX_DENSE_BITS):
         coefficients = spectrum(_as_table(bits, angles))
         num_masks = np.count_nonzero(np.abs(coefficients) > _NEGLIGIBLE)
@@ -211,10 +217,11 @@ def _greedy(bits: np.ndarray, angles: np.ndarray, start: int | None, longest: in
                     inside = options.dot(known.T)
                     squares = np.einsum("ij,ij->i", inside, inside).tolist()
                     gains = [g / max(num_rows - s, 1e-4) ** 0.5 for g, s in zip(gains, squares)]
-                pending = [gains.index(max(gains))]
+                enough = _TIE * max(gains)
+                pending = [next(bit for bit, gain in enumerate(gains) if gain >= enough)]
             elif num_bits <= 16:
                 far = np.abs(spectrum(_as_table(bits, residual)))
-                strong = np.flatnonzero(far > far.max() / 4).tolist()
+                strong = np.flatnonzero(far > far.max() / 4 / _TIE).tolist()
                 pending = members(mask ^ min(strong, key=lambda m: (m ^ mask).bit_count()))
         if not pending:
             rng = rng or np.random.default_rng(0)

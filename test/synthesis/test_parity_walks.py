@@ -1,0 +1,28 @@
+import numpy as np
+from hypothesis import given
+
+from qiskit_fbdd.diagrams.core.bits import to_bits
+from qiskit_fbdd.synthesis.blocks import parity_walks
+from test.random_diagrams import seeds
+
+
+def random_table(seed):
+    rng = np.random.default_rng(seed)
+    patterns = rng.choice(128, 20 + seed % 40, replace=False).tolist()
+    return to_bits(patterns, 7), rng.normal(size=len(patterns))
+
+
+@given(seeds)
+def test_a_walk_gives_each_pattern_its_angle(seed):
+    bits, angles = random_table(seed)
+    steps, coefficients = parity_walks.solve(bits, angles)
+    signs = np.cumprod([np.ones(len(angles)), *(1.0 - 2.0 * bits[steps])], axis=0)
+    assert np.allclose(coefficients @ signs, angles, rtol=0, atol=1e-10)
+
+
+@given(seeds)
+def test_rounding_does_not_choose_the_walk(seed):
+    """The order of the rows changes the rounding of each sum, as another processor would."""
+    bits, angles = random_table(seed)
+    steps, _ = parity_walks.solve(bits, angles)
+    assert parity_walks.solve(bits[:, ::-1], angles[::-1])[0] == steps
