@@ -76,11 +76,13 @@ class Engine:
         """Return ``high if var else low``."""
         return self.apply(lambda: self._manager.var(self._level[var]).ite(high, low))
 
-    def cube(self, literals: Iterable[tuple[int, bool]], value: bool = True) -> Function:
-        """Return the function that is ``value`` exactly where each variable has its bit."""
-        result, other = (self.true, self.false) if value else (self.false, self.true)
+    def cube(self, literals: Iterable[tuple[int, bool]]) -> Function:
+        """Return the function that is true exactly where each variable has its bit."""
+        result = self.true
         for var, bit in sorted(literals, key=lambda literal: -self._level[literal[0]]):
-            result = self.node(var, other, result) if bit else self.node(var, result, other)
+            result = (
+                self.node(var, self.false, result) if bit else self.node(var, result, self.false)
+            )
         return result
 
     def combine(self, operation: Callable[..., Function], operands: Iterable[Function]) -> Function:

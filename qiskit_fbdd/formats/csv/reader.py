@@ -1,7 +1,7 @@
 """Amplitudes in a delimited table.
 
 A row is an optional basis state, then an amplitude or its real and imaginary parts.
-:mod:`csv_rows` splits the text, :mod:`csv_header` finds the header, and :mod:`csv_columns` gives
+:mod:`.rows` splits the text, :mod:`.header` finds the header, and :mod:`.columns` gives
 each column its role. A table that could be read in two ways is refused.
 """
 

@@ -9,6 +9,7 @@ import numpy as np
 import rustworkx as rx
 
 from ..program import Program
+from .layouts import edge_colours
 
 Layer = list[tuple[int, int]]
 """Pairs of qubits, no two of which share one."""
@@ -20,8 +21,7 @@ def pattern(graph: rx.PyGraph, num_inputs: int, count: int) -> list[Layer]:
     The first ``num_inputs`` qubits hold an input on which any unitary is free. So an edge between
     two of them is left out until one has met another qubit.
     """
-    is_bipartite = rx.is_bipartite(graph)
-    colour = (rx.graph_bipartite_edge_color if is_bipartite else rx.graph_greedy_edge_color)(graph)
+    colour = edge_colours(graph)
     matchings: dict[int, Layer] = {}
     for index, (a, b, _) in sorted(graph.edge_index_map().items(), reverse=True):
         matchings.setdefault(colour[index], []).append((a, b))

@@ -30,12 +30,17 @@ def correlated_line(sweeper: Sweeper) -> list[Pair]:
     return line
 
 
+def edge_colours(graph: rx.PyGraph) -> dict[int, int]:
+    """Return a colour for each edge's index, of few in all, so that no two at a qubit share one."""
+    is_bipartite = rx.is_bipartite(graph)
+    return (rx.graph_bipartite_edge_color if is_bipartite else rx.graph_greedy_edge_color)(graph)
+
+
 def brick_layers(pairs: list[Pair]) -> list[list[Pair]]:
     """Split pairs into few layers, in none of which two share a qubit. The largest is first."""
     graph: rx.PyGraph = rx.PyGraph()
     graph.extend_from_edge_list(pairs)
-    is_bipartite = rx.is_bipartite(graph)
-    colour = (rx.graph_bipartite_edge_color if is_bipartite else rx.graph_greedy_edge_color)(graph)
+    colour = edge_colours(graph)
     layers: dict[int, list[Pair]] = {}
     for index, pair in enumerate(pairs):
         layers.setdefault(colour[index], []).append(pair)
