@@ -239,7 +239,14 @@ def _report(given: Any, gate: Any, destination: str | None) -> int:
         _info(given)
     print(f"method: {gate.method}\nqubits: {gate.num_qubits} ({gate.num_ancillas} ancillas)")
     print(f"CX: {report.num_cx}\ndepth: {depth}")
-    if goal_of(gate).fidelity < 1:
+    goal = goal_of(gate)
+    if goal.objective == "depth":
+        print(f"two-qubit depth: {gate.resources().depth}")
+    if goal.objective == "t":
+        for form, is_measured in (("T", False), ("T in the measured form", True)):
+            counts = gate.resources(measured=is_measured)
+            print(f"{form}: {counts.num_t} (and {counts.num_rotations} rotations)")
+    if goal.fidelity < 1:
         print(f"fidelity: {gate.resources().fidelity:.12g}")
     print(f"verification: {report}")
     return int(not report.passed)

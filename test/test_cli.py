@@ -46,6 +46,15 @@ def test_a_public_formula(run, public_data):
     assert status == 0 and "solutions: 8\n" in out and "exhaustive" in out
 
 
+def test_the_objective_is_printed(run, tmp_path):
+    (path := tmp_path / "and.cnf").write_text("p cnf 4 4\n1 0\n2 0\n3 0\n4 0\n")
+    status, out, _ = run("oracle", path, "--objective", "t")
+    assert status == 0 and "\nT: 16 (and 0 rotations)\n" in out
+    assert "\nT in the measured form: 8 (and 0 rotations)\n" in out
+    (path := tmp_path / "ghz.json").write_text('{"0000": 0.6, "1111": 0.8}')
+    assert "\ntwo-qubit depth: 2\n" in run("prepare", path, "--objective", "depth")[1]
+
+
 def test_a_budget(run):
     status, out, _ = run("oracle", TIMETABLE, "--max-ancillas", "0", "--theta", "0.5")
     assert status == 0 and "qubits: 12 (0 ancillas)" in out
