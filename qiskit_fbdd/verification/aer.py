@@ -30,9 +30,9 @@ def run_statevector(steps: Steps, data: np.ndarray | None = None) -> tuple[np.nd
         start = np.zeros(1 << steps.num_qubits, dtype=complex)
         start[: len(data)] = data
         circuit.append(SetStatevector(start), circuit.qubits)
-    _append(circuit, steps, range(steps.num_qubits))
+    phase = _append(circuit, steps, range(steps.num_qubits))
     circuit.append(SaveStatevector(steps.num_qubits, label="state"), circuit.qubits)
-    state = np.asarray(_run(circuit, method="statevector", zero_threshold=0.0)) * steps.phase
+    state = np.asarray(_run(circuit, method="statevector", zero_threshold=0.0)) * phase
     size = 1 << steps.num_data
     return state[:size], float(np.linalg.norm(state[size:]))
 
@@ -56,7 +56,7 @@ def run_mps(
     circuit = QuantumCircuit(steps.num_qubits)
     for q, (a, b) in enumerate(start):
         circuit.unitary([[a, -np.conj(b)], [b, np.conj(a)]], site[q])
-    _append(circuit, steps, site)
+    phase = _append(circuit, steps, site)
     circuit.append(SaveMatrixProductState(steps.num_qubits, label="state"), circuit.qubits)
     gammas, lambdas = _run(
         circuit,
@@ -69,7 +69,7 @@ def run_mps(
     if any(len(values) >= MAX_BOND for values in lambdas):
         raise Inconclusive(f"the bond dimension reached the limit of {MAX_BOND}")
     tensors = [np.array(pair) * values for pair, values in zip(gammas, [*lambdas, 1])]
-    return MatrixProductState(order, tensors, steps.phase)
+    return MatrixProductState(order, tensors, phase)
 
 
 class MatrixProductState:
@@ -123,11 +123,16 @@ def _span(steps: Steps, order: list[int]) -> int:
     return sum(max(place) - min(place) for place in places)
 
 
-def _append(circuit: QuantumCircuit, steps: Steps, site: Any) -> None:
-    wires = circuit.qubits
+def _append(circuit: QuantumCircuit, steps: Steps, site: Any) -> complex:
+    """Append the gates, and return the global phase that they leave out."""
+    wires, phase = circuit.qubits, steps.phase
     for matrix, qubits in steps.fused:
+        # Aer's statevector takes diag(i, 1) and diag(-i, 1) for other gates, as of 0.18.
+        if len(qubits) == 1 and not matrix[0, 1]:
+            matrix, phase = matrix / matrix[0, 0], phase * matrix[0, 0]
         gate = UnitaryGate(matrix, check_input=False, num_qubits=len(qubits))
         circuit.append(gate, [wires[site[q]] for q in qubits], copy=False)
+    return phase
 
 
 def _run(circuit: QuantumCircuit, **options: Any) -> Any:

@@ -135,3 +135,14 @@ def test_inverses_and_parameters():
 def test_other_gates_are_refused():
     with pytest.raises(TypeError, match="XGate"):
         verify(XGate())
+
+
+@pytest.mark.parametrize("method", ["statevector", "matrix_product_state", "sparse", "product"])
+@pytest.mark.parametrize("eighths", range(1, 8))
+def test_a_phase_on_zero(method, eighths):
+    """At a quarter turn this is a matrix that Aer gets wrong."""
+    theta = eighths * np.pi / 4
+    gate = FBDDPhaseOracle("~a", theta, objective="t", method="cubes")
+    assert verify(gate, method=method)
+    gate.definition = FBDDPhaseOracle("a", theta).definition
+    assert not verify(gate, method=method)
