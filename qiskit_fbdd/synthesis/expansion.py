@@ -7,18 +7,23 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from .program import AND, FRAME, UNAND, Op, Program
+from .program import AND, FRAME, SPIN, UNAND, UNSPIN, Op, Program
 
 _T = math.pi / 4
 
 
 def in_pairs(program: Program) -> Program:
-    """Return the same program with CX and CZ as its only gates on several qubits."""
+    """Return the same program with CX and CZ as its only gates on several qubits.
+
+    It keeps none of the promises that the measured form needs, since swaps will part the pairs.
+    """
     return replace(program, ops=[part for op in program.ops for part in _expanded(op)])
 
 
 def _expanded(op: Op) -> list[Op]:
     """The parts that undo each other are frame gates, and the others keep the gate's role."""
+    if op.name in (SPIN, UNSPIN):
+        return [op._replace(name=op.standard_name)]
     if len(op.qubits) == 1 or op.name in ("cx", "cz"):
         return [op]
     *_, control, target = op.qubits

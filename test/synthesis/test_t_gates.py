@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from qiskit import QuantumCircuit, qasm3, transpile
 from qiskit.circuit import Parameter
 from qiskit.quantum_info import Clifford, Operator, SparsePauliOp, Statevector, random_clifford
+from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
 
 from benchmarks import referee
@@ -16,6 +17,7 @@ from qiskit_fbdd import (
     WFBDDProjectorBlockEncoding,
     WFBDDStatePreparation,
     library,
+    verify,
 )
 from qiskit_fbdd.diagrams.analysis.levels import Levels
 from qiskit_fbdd.diagrams.wfbdd import state_table
@@ -212,6 +214,14 @@ def test_the_gradients_distance_is_computed_without_cancellation(seed):
         distance, overlap = gradient._compared(turns, bits)
         assert distance == pytest.approx(np.linalg.norm(states[0] - states[1]), rel=1e-4, abs=1e-14)
         assert overlap == pytest.approx(np.vdot(*states), abs=1e-13)
+
+
+def test_a_routed_gradient_is_not_reset():
+    line = CouplingMap.from_line(10)
+    gate = WFBDDStatePreparation([0, 1], method="gradient", objective="t", coupling_map=line)
+    assert gate.resources().num_cx and "reset" not in gate.to_circuit(measured=True).count_ops()
+    circuits.assert_prepares(gate, [0, 1])
+    assert verify(gate, measured=True)
 
 
 def test_uniform_states_take_two_rotations():
