@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given, settings
 from qiskit import QuantumCircuit, qasm3, transpile
 from qiskit.circuit import Parameter
+from qiskit.circuit.library import PhaseOracleGate
 from qiskit.quantum_info import Clifford, Operator, SparsePauliOp, Statevector, random_clifford
 from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
@@ -24,6 +25,7 @@ from qiskit_fbdd.diagrams.wfbdd import state_table
 from qiskit_fbdd.synthesis.blocks.addition import add
 from qiskit_fbdd.synthesis.blocks.level_rotations import turns_of
 from qiskit_fbdd.synthesis.clifford_t import with_named_gates
+from qiskit_fbdd.synthesis.cost import T_PER_ROTATION
 from qiskit_fbdd.synthesis.program import FRAME, Program
 from qiskit_fbdd.synthesis.states import gradient
 from test import circuits
@@ -112,9 +114,14 @@ def test_a_cube_with_little_room_takes_few_rotations(method, size, theta, idle, 
 
 
 def test_a_cube_borrows_the_qubits_of_the_others():
-    gate = FBDDPhaseOracle("a & b & c & d | e & f & ~a", objective="t", max_ancillas=0)
-    t, rotations = counted_by_qiskit(gate.definition)
-    assert t <= 23 and not rotations  # What Qiskit's own gate takes.
+    text, qiskits = "a & b & c & d | e & f & ~a", QuantumCircuit(6)
+    qiskits.h(range(6))  # Qiskit would take untouched qubits as clean ancillas.
+    qiskits.append(PhaseOracleGate(text), range(6))
+    their_t, their_rotations = counted_by_qiskit(qiskits)
+    t, rotations = counted_by_qiskit(
+        FBDDPhaseOracle(text, objective="t", max_ancillas=0).definition
+    )
+    assert not rotations and t <= their_t + T_PER_ROTATION * their_rotations
 
 
 @settings(max_examples=15)
