@@ -122,6 +122,7 @@ def test_a_cube_borrows_the_qubits_of_the_others():
         FBDDPhaseOracle(text, objective="t", max_ancillas=0).definition
     )
     assert not rotations and t <= their_t + T_PER_ROTATION * their_rotations
+    assert t <= (23 if circuits.QISKIT >= (2, 6) else 29)  # Older syntheses borrow less well.
 
 
 @settings(max_examples=15)
