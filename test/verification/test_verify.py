@@ -137,7 +137,7 @@ def test_other_gates_are_refused():
         verify(XGate())
 
 
-@pytest.mark.parametrize("method", ["statevector", "matrix_product_state", "sparse", "product"])
+@pytest.mark.parametrize("method", SIMULATORS)
 @pytest.mark.parametrize("eighths", range(1, 8))
 def test_a_phase_on_zero(method, eighths):
     """At a quarter turn this is a matrix that Aer gets wrong."""

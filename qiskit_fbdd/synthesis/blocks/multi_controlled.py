@@ -6,7 +6,7 @@ Each program acts on the k qubits, then the clean ancillas, then the borrowed (d
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -84,10 +84,15 @@ def _phase_on_ones(k: int, clean: int, dirty: int) -> Program:
     if clean and k > 4:
         flip = _flip(range(last), k, range(k + 1, k + clean), [last, *borrowed])
         return Program([*flip, Op("cp", (k, last), (1,), SCALED), *inverted(flip)])
+    return by_halving(k, _rz_under)
+
+
+def by_halving(k: int, rz_under: Callable[[Sequence[int], int, float], list[Op]]) -> Program:
+    """Return a multi-controlled phase gate, given a way to write a multi-controlled Rz."""
     # An Rz on each qubit under those before it leaves half its angle on them.
     program = Program(phase=0.5**k)
     for target in range(k):
-        program.ops += _rz_under(range(target), target, 0.5 ** (last - target))
+        program.ops += rz_under(range(target), target, 0.5 ** (k - 1 - target))
     return program.scaled()
 
 

@@ -36,17 +36,15 @@ def phase_on_ones(k: int, clean: int, dirty: int) -> Program:
     if clean and k > 1:
         flip = cheapest_flip(range(k), k, borrowed)
         return Program([*flip, Op("p", (k,), (1,), SCALED), *inverted(flip)])
-    # An Rz on each qubit under those before it leaves half its angle on them.
-    program = Program(phase=0.5**k)
-    for target in range(k):
-        angle = 0.5 ** (k - 1 - target)
-        if not target:
-            program.add("rz", target, params=(angle,))
-            continue
-        flip = cheapest_flip(range(target), target, [*range(target + 1, k), *borrowed])
+
+    def rz_under(controls: Sequence[int], target: int, angle: float) -> list[Op]:
+        if not controls:
+            return [Op("rz", (target,), (angle,))]
+        flip = cheapest_flip(controls, target, [*range(target + 1, k), *borrowed])
         half = Op("rz", (target,), (angle / 2,))
-        program.ops += [half, *flip, *inverted([*flip, half])]
-    return program.scaled()
+        return [half, *flip, *inverted([*flip, half])]
+
+    return multi_controlled.by_halving(k, rz_under)
 
 
 def cheapest_flip(controls: Sequence[int], target: int, dirty: Sequence[int]) -> list[Op]:

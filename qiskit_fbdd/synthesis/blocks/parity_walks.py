@@ -28,7 +28,7 @@ LUCK = 0.6
 """Structure in an oracle's angles can shorten a walk to about this share of its estimate."""
 
 _MANY_ROWS = 256
-"""Scattered patterns past this number gain nothing from a greedy walk."""
+"""Past this many patterns a greedy walk is not retried, and gains nothing if they scatter."""
 
 _MAX_DENSE_BITS = 20
 _WEAK = 0.05
