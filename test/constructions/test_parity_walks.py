@@ -40,3 +40,8 @@ def test_only_a_walk_that_stalls_reports_more_work():
     prices = reported(to_bits(patterns, 10), np.random.default_rng(0).normal(size=len(patterns)))
     assert prices
     assert min(prices) > parity_walks.steps_for(len(patterns) - 1) // 2
+
+
+def test_a_walk_over_any_number_of_controls_has_a_price():
+    length = parity_walks.estimate(2000, parity_walks.MAX_ROWS + 1)
+    assert parity_walks.steps_for(length, 2000) > 10**15

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator, Statevector
 
-from qiskit_fbdd import WFBDDStatePreparation, verify
+from qiskit_fbdd import WFBDD, WFBDDStatePreparation, verify
 from qiskit_fbdd.constructions import samples
 from qiskit_fbdd.verification.steps import Steps
 from qiskit_fbdd.verification.uncomputation import restores_ancillas
@@ -58,3 +58,9 @@ def test_ancilla_is_proved_clean_only_if_its_controls_stay(between, is_clean):
     circuit.rccx(0, 1, 3)
     assert restores_ancillas(Steps.of(circuit, 3)) == is_clean
     assert np.allclose(Operator(circuit).data[8:, :8], 0) == is_clean
+
+
+def test_a_state_may_have_more_basis_states_than_a_float_can_count():
+    state = WFBDD.from_amplitudes({x: 1 + x % 7 for x in range(512)}, 1100, normalize=True)
+    gate = WFBDDStatePreparation(state, method="trie", max_ancillas=0, effort=0.01)
+    assert verify(gate, method="sparse", samples=4)

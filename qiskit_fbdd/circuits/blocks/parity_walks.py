@@ -52,7 +52,8 @@ _RESIDUAL = 2e-11
 
 def estimate(num_bits: int, num_rows: int) -> int:
     """Return about how long the walk is for generic angles."""
-    return num_rows - 1 if num_rows <= MAX_ROWS else 2**num_bits - 1
+    # 2**64 is past any limit already, and a price must fit in a float.
+    return num_rows - 1 if num_rows <= MAX_ROWS else 2 ** min(num_bits, 64) - 1
 
 
 def steps_for(length: int, num_bits: int = 0) -> int:

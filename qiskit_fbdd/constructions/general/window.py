@@ -48,9 +48,9 @@ def _estimated(search: Search[NodeTable], levels: Levels) -> Iterator[Ask | Offe
     cx = price = 0
     for done, (rotation, wires, bits, nodes) in enumerate(_stages(rotations)):
         if is_too_wide := len(nodes) > _MAX_PATTERNS:
-            # Each further level doubles the cost, so 32 of them are past any limit.
-            rest = enumerate(rotations[done:][:32])
-            lengths = [max(1, later.num_axes) << len(wires) + k for k, later in rest]
+            # Each wire and each further level doubles the cost, so 32 of either pass any limit.
+            rest = enumerate(rotations[done:][:32], min(len(wires), 32))
+            lengths = [max(1, later.num_axes) << num_controls for num_controls, later in rest]
         else:
             lengths = [parity_walks.estimate(len(wires), len(nodes))] * rotation.num_axes
             # The walk of an Rz has to come back, past about half of the wires.

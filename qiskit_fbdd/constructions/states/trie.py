@@ -34,8 +34,8 @@ from .string_trees import Literal, Round, Strings, Tree
 _MAX_STRINGS = 1 << 16
 """A longer list comes near the most CX that any plan may have."""
 
-_LONG, _SPARSE = 500, 1 / 32
-"""From this many strings, if they are under this share of all, this is the likeliest winner."""
+_LONG, _SPARSITY = 500, 32
+"""From 500 strings on, if under one string in 32 is listed, this is the likeliest winner."""
 
 _LEAST_CX_PER_STRING = 5
 """A rotation takes 3 CX, and the move from one string to the next seldom takes under 2."""
@@ -58,7 +58,7 @@ def plans(search: Search[NodeTable]) -> Iterator[Result]:
     count = len(support)
     cx, price = _LEAST_CX_PER_STRING * (count - 2), steps(visits=count * (20 + n // 2))
     # On a long list the other rules' first looks can use up the effort, so one plan comes first.
-    is_urgent = count >= _LONG and count < 2**n * _SPARSE and search.could_win(Cost(cx))
+    is_urgent = count >= _LONG and count * _SPARSITY < 2**n and search.could_win(Cost(cx))
     if is_urgent:
         search.spend(price)
     else:
