@@ -69,6 +69,7 @@ UNLAYERED = {
     "formats": {"csv"},
     "forms/networks": {"compiling", "fewer_ands"},
     "gates": {"block_encodings", "oracles"},
+    "transpiler": {"choosing", "reading"},
     "verification": {"proof"},
 }
 LOWEST_WITH_QISKIT = "qiskit_internals"

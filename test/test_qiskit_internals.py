@@ -28,9 +28,9 @@ from qiskit.transpiler.passes import HLSConfig
 from qiskit_fbdd import FBDDPhaseOracle, FBDDSynthesis, library
 from qiskit_fbdd import qiskit_internals as internals
 from qiskit_fbdd.qiskit_internals import appending, expressions, gate_fields, layouts
+from qiskit_fbdd.transpiler.choosing.safety import GateContext, judge
 from qiskit_fbdd.transpiler.plugin import SynthesisMethod
-from qiskit_fbdd.transpiler.readers import recognise
-from qiskit_fbdd.transpiler.safety import GateContext, judge
+from qiskit_fbdd.transpiler.reading.readers import recognise
 
 TRIALS = [
     appending._direct_append_works,

@@ -91,6 +91,20 @@ class DiagramGate(AncillaGate):
         twin.num_qubits = recipe.task.num_qubits + recipe.plan.num_ancillas
         return twin
 
+    def alternatives(self, goal: Goal) -> list[Self]:
+        """Return the best gate for another goal, after narrower ones that were found on the way.
+
+        :meta private:
+        """
+        return list(map(self.following, self._recipe.alternatives(goal)))
+
+    def refusal(self, goal: Goal) -> ValueError:
+        """Return the error for a goal that has no alternatives.
+
+        :meta private:
+        """
+        return self._recipe.refusal(goal)
+
     @property
     def method(self) -> str:
         """The name of the construction that was chosen."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from .choice import Choice
+from .choosing.choice import Choice
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ def _init_stage(
     method: str | None, config: PassManagerConfig, level: int | None
 ) -> PassManager | None:
     """Return the init stage that Qiskit would run without us."""
-    from .price import is_clifford_t
+    from .choosing.price import is_clifford_t
 
     basis = getattr(config.target, "operation_names", None) or config.basis_gates or ()
     if method is None and is_clifford_t(basis):  # Its stage for this basis has no plugin name.

@@ -5,13 +5,12 @@ Qubits are numbered as in the outermost circuit; the numbers past its width are 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import (
-    AnnotatedOperation,
     BreakLoopOp,
     ContinueLoopOp,
     ControlFlowOp,
@@ -23,19 +22,24 @@ from qiskit.circuit import (
     Reset,
     WhileLoopOp,
 )
-from qiskit.circuit.library import XGate
 
 from ..gates.base import AncillaGate
-from .nesting import operations, wrapped_circuit
-from .readers import recognise
-from .requests import Request
-from .safety import GateContext
-from .signs import SignRun, has_signs, with_sign_runs
+from ..gates.sequence import GateSequence
+from .choosing.safety import GateContext
+from .reading.expansion import Expander
+from .reading.nesting import occurrences_within, operations, wrapped_circuit
+from .reading.readers import has_candidates, is_candidate, recognise
+from .reading.requests import Request
+from .reading.runs import Placed, Run, can_join, cut_into_runs, num_wide_steps, runs
+from .reading.wires import Wires
 
 Replace = Callable[[Request, GateContext], Gate | None]
 """Returns the gate to put in a request's place, on its data qubits and then some clean ones."""
 
-_KEEPS_ZERO = frozenset(["barrier", "delay", "id", "measure"])
+Skip = Callable[[Operation, bool], None]
+"""Is told of a candidate that gets no offer, and whether that is because another gate hides it."""
+
+_KEEPS_BITS = frozenset(["barrier", "delay", "id", "measure"])
 
 
 @dataclass
@@ -46,13 +50,19 @@ class Rewritten:
     phase: Any = 0.0
 
     @property
-    def wires(self) -> set[int]:
+    def qubits(self) -> set[int]:
         """The qubits that are used."""
-        return {wire for _, wires, _ in self.steps for wire in wires}
+        return {qubit for _, qubits, _ in self.steps for qubit in qubits}
 
-    def fill(self, circuit: QuantumCircuit, wires: Sequence[int]) -> QuantumCircuit:
-        """Append the steps to an empty circuit, whose qubit ``k`` is number ``wires[k]``."""
-        qubit = dict(zip(wires, circuit.qubits))
+    def add_circuit(self, circuit: QuantumCircuit, qubits: Sequence[int]) -> None:
+        """Append the gates of a circuit, whose qubit ``k`` is number ``qubits[k]``."""
+        number = dict(zip(circuit.qubits, qubits))
+        self.steps += [(i.operation, [number[q] for q in i.qubits], []) for i in circuit.data]
+        self.phase += circuit.global_phase
+
+    def fill(self, circuit: QuantumCircuit, qubits: Sequence[int]) -> QuantumCircuit:
+        """Append the steps to an empty circuit, whose qubit ``k`` is number ``qubits[k]``."""
+        qubit = dict(zip(qubits, circuit.qubits))
         circuit.global_phase += self.phase
         for operation, numbers, clbits in self.steps:
             circuit.append(operation, [qubit[number] for number in numbers], clbits, copy=False)
@@ -60,79 +70,118 @@ class Rewritten:
 
 
 class Rewriter:
-    """Offers each request in a circuit to ``replace``. Wrappers named ``native`` stay closed."""
+    """Offers each request in a circuit to ``replace``.
 
-    def __init__(self, replace: Replace, native: Collection[str], width: int) -> None:
-        self._replace, self._native = replace, native
+    Args:
+        replace: Decides on each request.
+        expander: Reads gates as steps. Wrappers that it knows as native stay closed.
+        width: The number of the circuit's qubits.
+        skip: Hears of the candidates that cannot be offered.
+    """
+
+    def __init__(
+        self, replace: Replace, expander: Expander, width: int, skip: Skip | None = None
+    ) -> None:
+        self._replace, self._expander, self._skip = replace, expander, skip
+        self._native = expander.native
         self.num_replaced = 0
         self.width = width
         """The circuit's qubits, with those that replacements have added."""
 
     def rewrite(
-        self, circuit: QuantumCircuit, wires: Sequence[int], zero: set[int], is_final: bool = True
+        self, circuit: QuantumCircuit, qubits: Sequence[int], wires: Wires, is_final: bool = True
     ) -> Rewritten:
-        """Rewrite a circuit on ``wires``, and update the set of qubits that are ``zero``.
+        """Rewrite a circuit that stands on ``qubits``, and follow it on ``wires``.
 
-        ``is_final`` says that no gate follows the circuit on those wires.
+        ``is_final`` says that no gate follows the circuit on those qubits.
         """
-        result, gathered = Rewritten(), with_sign_runs(circuit, self._native)
-        self._walk(gathered, wires, circuit.clbits, zero, result, is_final)
+        result = Rewritten()
+        placed = self._placed(circuit, qubits, circuit.clbits, is_final)
+        for run in runs(placed, wires, self._native):
+            self._write_run(run, wires, result)
         return result
 
-    def _walk(
-        self,
-        circuit: QuantumCircuit,
-        wires: Sequence[int],
-        clbits: Sequence[Any],
-        zero: set[int],
-        result: Rewritten,
-        ends_the_program: bool,
-    ) -> None:
-        wire, clbit = dict(zip(circuit.qubits, wires)), dict(zip(circuit.clbits, clbits))
-        final = _final_positions(circuit) if ends_the_program else set()
-        for position, instruction in enumerate(circuit.data):
-            is_final = position in final
-            operation = instruction.operation
-            qubits = [wire[q] for q in instruction.qubits]
-            bits = [clbit[c] for c in instruction.clbits]
-            if isinstance(operation, ControlFlowOp):
-                result.steps.append((*self._control_flow(operation, qubits, zero), bits))
-                continue
-            if not instruction.is_standard_gate():
-                if self._offer(operation, qubits, zero, result, is_final):
-                    continue
-                if isinstance(operation, SignRun):
-                    self._walk(operation.definition, qubits, bits, zero, result, is_final)
-                    continue
-                inner = None if operation.name in self._native else wrapped_circuit(operation)
-                if inner is not None and _worth_opening(inner, self._native):
-                    result.phase += inner.global_phase
-                    self._walk(
-                        with_sign_runs(inner, self._native), qubits, bits, zero, result, is_final
-                    )
-                    continue
-            result.steps.append((operation, qubits, bits))
-            if isinstance(operation, Reset):
-                zero.update(qubits)
-            elif (count := _num_restored(operation)) and zero.issuperset(qubits[-count:]):
-                zero.difference_update(qubits[:-count])
-            elif operation.name not in _KEEPS_ZERO or type(operation) in (Gate, Instruction):
-                zero.difference_update(qubits)
+    def _placed(
+        self, circuit: QuantumCircuit, qubits: Sequence[int], clbits: Sequence[Any], is_final: bool
+    ) -> list[Placed]:
+        qubit, clbit = dict(zip(circuit.qubits, qubits)), dict(zip(circuit.clbits, clbits))
+        final = _final_positions(circuit) if is_final else set()
+        return [
+            Placed(
+                instruction,
+                [qubit[q] for q in instruction.qubits],
+                [clbit[c] for c in instruction.clbits],
+                self._expander.steps(instruction),
+                position in final,
+            )
+            for position, instruction in enumerate(circuit.data)
+        ]
+
+    def _write_run(self, run: Run, wires: Wires, result: Rewritten) -> None:
+        """Replace a run as a whole, or else each of its gates that can be."""
+        if run.request and self._offer(run.request, list(run.qubits), wires, result):
+            for member in run.members:
+                wires.follow(member.steps or (), member.qubits)
+            return
+        are_several = sum(num_wide_steps(m, self._native) > 0 for m in run.members) > 1
+        for member in run.members:
+            if are_several and num_wide_steps(member, self._native):
+                self._write_alone(member, wires, result)
+            else:
+                self._write(member, wires, result, was_offered=run.request is not None)
+
+    def _write_alone(self, member: Placed, wires: Wires, result: Rewritten) -> None:
+        is_gate = can_join(member) and num_wide_steps(member, self._native)
+        (run,) = cut_into_runs([member], wires, self._native) if is_gate else [Run([member])]
+        self._write_run(run, wires, result)
+
+    def _write(self, member: Placed, wires: Wires, result: Rewritten, was_offered: bool) -> None:
+        """Write one instruction. ``was_offered`` says that it was refused as part of a run."""
+        operation, qubits = member.instruction.operation, member.qubits
+        if isinstance(operation, ControlFlowOp):
+            result.steps.append((*self._control_flow(operation, qubits, wires), member.clbits))
+            return
+        request = None
+        if not member.instruction.is_standard_gate():
+            if request := recognise(operation):
+                if self._offer(request, qubits, wires, result, member.is_final):
+                    _follow(member, request, wires)
+                    return
+            elif (inner := self._opened(operation)) is not None:
+                result.phase += inner.global_phase
+                placed = self._placed(inner, qubits, member.clbits, member.is_final)
+                if was_offered:
+                    for part in placed:
+                        self._write_alone(part, wires, result)
+                else:
+                    for run in runs(placed, wires, self._native):
+                        self._write_run(run, wires, result)
+                return
+            elif self._skip and not can_join(member):
+                for candidate in occurrences_within(operation, is_candidate):
+                    self._skip(candidate, candidate is not operation)
+        result.steps.append((operation, qubits, member.clbits))
+        _follow(member, request, wires)
+
+    def _opened(self, operation: Operation) -> QuantumCircuit | None:
+        """Control flow keeps a wrapper closed, since its conditions name the wrapper's own bits."""
+        if operation.name in self._native or (inner := wrapped_circuit(operation)) is None:
+            return None
+        has_flow = any(isinstance(op, ControlFlowOp) for op in operations(inner))
+        return inner if not has_flow and has_candidates(inner) else None
 
     def _offer(
         self,
-        operation: Operation,
+        request: Request,
         qubits: list[int],
-        zero: set[int],
+        wires: Wires,
         result: Rewritten,
-        is_final: bool,
+        is_final: bool = False,
     ) -> bool:
-        if (request := recognise(operation)) is None:
-            return False
-        split = len(qubits) - request.num_ancillas
+        split, zero = len(qubits) - request.num_ancillas, wires.zero
         qubits, own = qubits[:split], qubits[split:]
         idle = own + sorted(zero.difference(qubits, own))
-        num_new = sum(wire >= self.width for wire in idle)
+        num_new = sum(qubit >= self.width for qubit in idle)
         context = GateContext(
             from_zero=zero.issuperset(qubits[request.num_controls :]),
             num_clean=len(idle),
@@ -140,40 +189,42 @@ class Rewriter:
             num_dirty=max(0, self.width - len(qubits) - len(idle) + num_new),
             has_clean_ancillas=zero.issuperset(own),
             is_final=is_final,
-            is_native=operation.name in self._native,
+            is_native=request.operation.name in self._native,
         )
         gate = self._replace(request, context)
         if gate is None:
             return False
         if request.resets:
             result.steps += [(Reset(), [qubit], []) for qubit in qubits]
-        wires = qubits + idle[: gate.num_qubits - len(qubits)]
-        result.steps.append((gate, wires, []))
-        if isinstance(operation, SignRun):
-            result.steps += [(XGate(), [qubits[k]], []) for k in sorted(operation.flips)]
-        self.width = max(self.width, max(wires) + 1)
-        zero.difference_update(qubits)
+        used = qubits + idle[: gate.num_qubits - len(qubits)]
+        if isinstance(gate, GateSequence):  # Its parts say more in a drawing than it does.
+            result.add_circuit(gate.definition, used)
+        else:
+            result.steps.append((gate, used, []))
+        self.width = max(self.width, max(used) + 1)
         self.num_replaced += 1
         return True
 
     def _control_flow(
-        self, operation: ControlFlowOp, qubits: list[int], zero: set[int]
+        self, operation: ControlFlowOp, qubits: list[int], wires: Wires
     ) -> tuple[Operation, list[int]]:
         """Rewrite each block, and widen them all by the qubits that any of them borrows."""
-        before, entry = self.num_replaced, set(zero)
+        before, entry = self.num_replaced, set(wires.zero)
+        still_zero = entry.intersection(qubits)
         if isinstance(operation, ForLoopOp | WhileLoopOp):
             entry.difference_update(qubits)  # Later rounds start from the body's own output.
         inside = (op for block in operation.blocks for op in operations(block))
         if any(isinstance(op, BreakLoopOp | ContinueLoopOp) for op in inside):
             entry.intersection_update(qubits)  # A jump spans its loop, which so cannot widen.
-            zero.difference_update(qubits)  # It may also skip a reset.
+            still_zero.clear()  # It may also skip a reset.
         bodies = []
         for block in operation.blocks:
-            bodies.append(self.rewrite(block, qubits, after := set(entry), is_final=False))
-            zero.difference_update(set(qubits) - after)
+            bodies.append(self.rewrite(block, qubits, after := Wires(entry), is_final=False))
+            still_zero &= after.zero
+        wires.forget(set(qubits) - still_zero)
         if self.num_replaced == before:
             return operation, qubits
-        borrowed = sorted(set().union(*(body.wires for body in bodies)).difference(qubits))
+        borrowed = sorted(set().union(*(body.qubits for body in bodies)).difference(qubits))
         blocks = []
         for block, body in zip(operation.blocks, bodies):
             empty = block.copy_empty_like()
@@ -182,16 +233,28 @@ class Rewriter:
         return operation.replace_blocks(blocks), qubits + borrowed
 
 
-def has_candidates(circuit: QuantumCircuit, native: Collection[str]) -> bool:
-    """Return whether a circuit may hold a gate to replace, at any depth."""
-    if has_signs(circuit, native):
-        return True
-    for operation in operations(circuit):
-        is_flow = isinstance(operation, ControlFlowOp)
-        inside = operation.blocks if is_flow else [wrapped_circuit(operation)]
-        if recognise(operation) or any(c is not None and has_signs(c, native) for c in inside):
-            return True
-    return False
+def _follow(member: Placed, request: Request | None, wires: Wires) -> None:
+    """Note what an instruction does to the qubits. Any replacement does the same."""
+    qubits = member.qubits
+    if member.steps is not None:
+        wires.follow(member.steps, qubits)
+        return
+    operation = member.instruction.operation
+    if isinstance(operation, Reset):
+        wires.reset(qubits)
+    elif operation.name in _KEEPS_BITS and type(operation) not in (Gate, Instruction):
+        wires.forget(wires.after_hadamard.intersection(qubits) if member.clbits else ())
+    elif request is not None and request.is_redefined:
+        wires.forget(qubits)
+    else:
+        owner = request or (operation if isinstance(operation, AncillaGate) else None)
+        split = len(qubits) - (owner.num_ancillas if owner else 0)
+        changed = None if request is None or request.doubt else request.changed_qubits
+        if not wires.zero.issuperset(qubits[split:]):
+            wires.forget(qubits)
+        else:
+            data = qubits[:split]
+            wires.follow_unknown(data, data if changed is None else [data[k] for k in changed])
 
 
 def _final_positions(circuit: QuantumCircuit) -> set[int]:
@@ -201,21 +264,8 @@ def _final_positions(circuit: QuantumCircuit) -> set[int]:
         instruction = circuit.data[position]
         if used_later.isdisjoint(instruction.qubits):
             final.add(position)
-        if instruction.name not in _KEEPS_ZERO:
+        if instruction.name not in _KEEPS_BITS:
             used_later.update(instruction.qubits)
         if len(used_later) == circuit.num_qubits:
             break
     return final
-
-
-def _worth_opening(circuit: QuantumCircuit, native: Collection[str]) -> bool:
-    """Control flow keeps a wrapper closed, since its conditions name the wrapper's own bits."""
-    has_flow = any(isinstance(op, ControlFlowOp) for op in operations(circuit))
-    return not has_flow and has_candidates(circuit, native)
-
-
-def _num_restored(operation: Operation) -> int:
-    """Return how many of its last qubits an operation is sure to give back in ``|0>``."""
-    if isinstance(operation, Gate | AnnotatedOperation) and (request := recognise(operation)):
-        return request.num_ancillas if request.num_ancillas and not request.is_redefined else 0
-    return operation.num_ancillas if isinstance(operation, AncillaGate) else 0

@@ -14,15 +14,15 @@ from qiskit.transpiler import CouplingMap, Target
 
 from .. import qiskit_internals as internals
 from ..planning.goal import PassOptions
-from .candidates import ResolvedOptions
-from .choice import Chooser
+from .choosing.candidates import ResolvedOptions
+from .choosing.choice import Chooser
+from .choosing.device import Device
+from .choosing.inverses import StateGroup, Use, find_uses, group_states
+from .choosing.safety import GateContext, Refusal
 from .decisions import GateDecision
-from .device import Device
-from .inverses import StateGroup, Use, find_uses, group_states
 from .plugin import SynthesisMethod
-from .readers import recognise
-from .requests import Request
-from .safety import GateContext, Refusal
+from .reading.readers import recognise
+from .reading.requests import Request
 
 _LOG = logging.getLogger(__name__)
 _OPTION_NAMES = tuple(PassOptions.__annotations__)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import logging
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import asdict, replace
 from typing import Any, Literal, NamedTuple
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import AncillaRegister, Gate
+from qiskit.circuit import AncillaRegister, Gate, Operation
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.providers import BackendV2
@@ -17,20 +17,27 @@ from qiskit.transpiler import CouplingMap, PassManagerConfig, Target, Transforma
 
 from ..planning.goal import Goal
 from ..qiskit_internals import can_add_qubits, record_added_qubits
-from .candidates import ResolvedOptions
-from .choice import Choice, Chooser
+from .choosing.candidates import ResolvedOptions
+from .choosing.choice import Choice, Chooser
+from .choosing.device import Device, has_faulty_qubits
+from .choosing.inverses import StateGroup, find_uses, group_states
+from .choosing.safety import GateContext, Permission, Refusal, judge
 from .decisions import GateDecision
-from .device import Device, has_faulty_qubits
-from .inverses import StateGroup, find_uses, group_states
-from .nesting import occurrences, opening_error
-from .requests import Request
-from .rewriter import Rewriter, has_candidates
-from .safety import GateContext, Permission, Refusal, judge
+from .reading.expansion import Expander
+from .reading.nesting import occurrences, opening_error
+from .reading.readers import has_candidates
+from .reading.requests import Request
+from .reading.wires import Wires
+from .rewriter import Rewriter
 
 _LOG = logging.getLogger(__name__)
 _OUT_OF_REACH = Refusal(
     "It is under a power, in a controlled wrapper or in a wrapper with control flow.",
     "Take it out of the wrapper.",
+)
+_UNREAD = Refusal(
+    "It has a parameter that is not bound, a definition that was changed, or too many terms.",
+    "Bind its parameters, or use a new gate with no definition assigned.",
 )
 _UNLIMITED = 100_000
 """Stands for any number of qubits: no plan needs as many."""
@@ -141,9 +148,7 @@ class FBDDSynthesis(TransformationPass):
             decisions.append(GateDecision.of(name, choice, chooser.pricer.unit))
             _LOG.info("%s", decisions[-1])
 
-        if has_candidates(circuit, self._device.basis) and (
-            rebuilt := self._rebuild(circuit, chooser, record)
-        ):
+        if has_candidates(circuit) and (rebuilt := self._rebuild(circuit, chooser, record)):
             dag = circuit_to_dag(rebuilt, copy_operations=False)
         for operation in occurrences(circuit, opening_error):
             reason = f"It cannot be opened: {opening_error(operation)}."
@@ -163,13 +168,11 @@ class FBDDSynthesis(TransformationPass):
         zero = set(range(n) if self._initially_zero else ())
         if may_add:
             zero.update(range(n, capacity))
-        uses = find_uses(circuit)
-        groups = group_states(uses, [circuit])
-        shared = self._shared_ancillas(circuit, zero, groups)
-        unreached = Counter(use.request.key() for use in uses)
+        expander = Expander(device.basis)
+        groups = group_states(find_uses(circuit), [circuit])
+        shared = self._shared_ancillas(circuit, zero, groups, expander)
 
         def replacement(request: Request, context: GateContext) -> Gate | None:
-            unreached[key := request.key()] -= 1
             room = max(0, capacity - request.base.num_qubits + request.num_ancillas)
             context = replace(
                 context,
@@ -177,18 +180,17 @@ class FBDDSynthesis(TransformationPass):
                 device_obstacle=device.obstacle(n),
                 everywhere=self._everywhere,
             )
-            if (group := groups.get(key)) in shared:
+            if (group := groups.get(request.key())) in shared:
                 context = replace(context, everywhere=True, **shared[group]._asdict())
             choice = chooser.decide(request, context, group)
-            record(request.operation.name, choice)
+            record(request.label or request.operation.name, choice)
             return None if choice.refusal or not choice.gate else request.modified(choice.gate)
 
-        rewriter = Rewriter(replacement, device.basis, n)
-        rewritten = rewriter.rewrite(circuit, range(n), zero)
-        for request, _ in uses:
-            if unreached[key := request.key()] > 0:
-                unreached[key] -= 1
-                record(request.operation.name, Choice(None, refusal=_OUT_OF_REACH))
+        def skip(operation: Operation, is_hidden: bool) -> None:
+            record(operation.name, Choice(None, refusal=_OUT_OF_REACH if is_hidden else _UNREAD))
+
+        rewriter = Rewriter(replacement, expander, n, skip)
+        rewritten = rewriter.rewrite(circuit, range(n), Wires(zero))
         if not rewriter.num_replaced:
             return None
         result = circuit.copy_empty_like()
@@ -197,7 +199,11 @@ class FBDDSynthesis(TransformationPass):
         return rewritten.fill(result, range(result.num_qubits))
 
     def _shared_ancillas(
-        self, circuit: QuantumCircuit, zero: set[int], groups: dict[Hashable, StateGroup]
+        self,
+        circuit: QuantumCircuit,
+        zero: set[int],
+        groups: dict[Hashable, StateGroup],
+        expander: Expander,
     ) -> dict[StateGroup, _SharedAncillas]:
         """Return the ancillas for each state whose uses all get one new unitary.
 
@@ -223,7 +229,7 @@ class FBDDSynthesis(TransformationPass):
 
         if groups:
             n = circuit.num_qubits
-            Rewriter(survey, self._device.basis, n).rewrite(circuit, range(n), set(zero))
+            Rewriter(survey, expander, n).rewrite(circuit, range(n), Wires(zero))
         shared = {}
         for group, found in permissions.items():
             if len(found) < sum(use.request.depends_on_input for use in group.uses):

@@ -9,7 +9,7 @@ from qiskit.transpiler import AnalysisPass, TranspilerError
 
 from ..verification.harness import VERIFIABLE, verify
 from ..verification.report import VerificationReport
-from .nesting import occurrences
+from .reading.nesting import occurrences
 
 
 class FBDDVerification(AnalysisPass):

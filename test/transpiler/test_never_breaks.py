@@ -15,7 +15,7 @@ from qiskit.transpiler.passes import HLSConfig
 
 from benchmarks import referee
 from qiskit_fbdd import WFBDD, FBDDSynthesis, WFBDDStatePreparation, dropin, generate_pass_manager
-from qiskit_fbdd.transpiler.candidates import Candidates
+from qiskit_fbdd.transpiler.choosing.candidates import Candidates
 from test.transpiler.test_synthesis_pass import WIDE, W, assert_same_state
 
 LOWER = {"basis_gates": ["cx", "u"], "optimization_level": 1, "seed_transpiler": 1}

@@ -8,9 +8,10 @@ from qiskit.circuit.library import Initialize, PhaseOracleGate, StatePreparation
 from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_fbdd import library
-from qiskit_fbdd.transpiler import choice, synthesis_pass
-from qiskit_fbdd.transpiler.readers import recognise
-from qiskit_fbdd.transpiler.safety import GateContext, Permission, Refusal, judge
+from qiskit_fbdd.transpiler import synthesis_pass
+from qiskit_fbdd.transpiler.choosing import choice
+from qiskit_fbdd.transpiler.choosing.safety import GateContext, Permission, Refusal, judge
+from qiskit_fbdd.transpiler.reading.readers import recognise
 
 DICKE = library.dicke(6, 2).to_statevector()
 STATE, ORACLE = StatePreparation(DICKE), PhaseOracleGate("a & b | c")

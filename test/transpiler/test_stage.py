@@ -28,7 +28,7 @@ from qiskit_fbdd import (
     generate_pass_manager,
     library,
 )
-from qiskit_fbdd.transpiler.price import DevicePrice, Pricer
+from qiskit_fbdd.transpiler.choosing.price import DevicePrice, Pricer
 from test import circuits
 from test.random_diagrams import seeds
 from test.structured import random_vector

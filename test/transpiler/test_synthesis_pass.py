@@ -22,7 +22,7 @@ from qiskit_aer.primitives import SamplerV2
 
 from benchmarks import referee
 from qiskit_fbdd import FBDDSynthesis, WFBDDStatePreparation, library
-from qiskit_fbdd.transpiler.nesting import operations
+from qiskit_fbdd.transpiler.reading.nesting import operations
 from test import circuits
 from test.random_diagrams import seeds
 from test.structured import random_vector

@@ -10,12 +10,11 @@ from typing import Any, NamedTuple
 import rustworkx as rx
 from qiskit.transpiler import Target
 
-from ..circuits.coupling import Coupling
-from ..gates.diagram_gate import DiagramGate
-from ..planning.goal import Goal, PassOptions
-from ..planning.search import SMALL_CX
+from ...circuits.coupling import Coupling
+from ...planning.goal import Goal, PassOptions
+from ...planning.search import SMALL_CX
+from ..reading.requests import Plannable, Request
 from .price import ROUTING_SPREAD, UNKNOWN, DevicePrice, Pricer, error_per_gate
-from .requests import Request
 
 _MAX_PRICED = 4
 """How many plans, with different numbers of ancillas, are routed to find their price."""
@@ -55,7 +54,7 @@ class Candidates:
     def __init__(
         self,
         request: Request,
-        source: DiagramGate,
+        source: Plannable,
         pricer: Pricer,
         resolved: ResolvedOptions,
         on_device: bool,
@@ -68,17 +67,17 @@ class Candidates:
         takes_pass_fidelity = request.is_state and "fidelity" not in request.options
         self._gate_error = resolved.gate_error if takes_pass_fidelity else None
         self._on_device = on_device and pricer.coupling_map is not None and not pricer.counts_t
-        self._curve: list[DiagramGate] = []
-        self._prices: dict[int, tuple[DiagramGate, DevicePrice]] = {}
+        self._curve: list[Plannable] = []
+        self._prices: dict[int, tuple[Plannable, DevicePrice]] = {}
 
-    def cheapest(self, budget: int) -> tuple[DiagramGate, DevicePrice] | None:
+    def cheapest(self, budget: int) -> tuple[Plannable, DevicePrice] | None:
         """Return the gate within a budget that has the lowest price. Ask for the largest first."""
         if self._gate_error is not None and not self._curve:
             self._settle_fidelity(self._gate_error, budget)
         gates = [gate for gate in self._curve if gate.num_ancillas <= budget]
         # A search for a wider gate finds the narrower ones too, but only the small ones for sure.
         if not gates or gates[-1].resources().num_cx > SMALL_CX:
-            gates = self._planned(replace(self._goal, max_ancillas=budget))
+            gates = self._source.alternatives(replace(self._goal, max_ancillas=budget))
             self._curve = self._curve or gates
         if not gates:
             return None
@@ -100,12 +99,12 @@ class Candidates:
 
     def refusal(self, budget: int) -> ValueError:
         """Return the error for a budget that no gate fits."""
-        return self._source.recipe.refusal(replace(self._goal, max_ancillas=budget))
+        return self._source.refusal(replace(self._goal, max_ancillas=budget))
 
     def _settle_fidelity(self, gate_error: float, budget: int) -> None:
         """Take the point of the curve whose fidelity is highest after the errors of its gates."""
 
-        def expected(gate: DiagramGate) -> float:
+        def expected(gate: Plannable) -> float:
             survival = (1 - gate_error) ** self._price(gate).two_qubit_gates
             return gate.resources().fidelity * survival
 
@@ -117,7 +116,7 @@ class Candidates:
                 return
 
     @cached_property
-    def _for_device(self) -> list[DiagramGate]:
+    def _for_device(self) -> list[Plannable]:
         """Gates with no ancilla whose two-qubit gates fit some part of the device."""
         if not self._on_device or self._goal.coupling is not None:
             return []
@@ -127,13 +126,9 @@ class Candidates:
             # Plans for an open layout follow a line. Only on given qubits do they use branches.
             couplings += _patches(device, self._source.num_qubits - self._source.num_ancillas)
         goals = (replace(self._goal, max_ancillas=0, coupling=coupling) for coupling in couplings)
-        return [gates[-1] for goal in goals if (gates := self._planned(goal))]
+        return [gates[-1] for goal in goals if (gates := self._source.alternatives(goal))]
 
-    def _planned(self, goal: Goal) -> list[DiagramGate]:
-        """Return the best gate for a goal, after the narrower ones that were found on the way."""
-        return list(map(self._source.following, self._source.recipe.alternatives(goal)))
-
-    def _price(self, gate: DiagramGate) -> DevicePrice:
+    def _price(self, gate: Plannable) -> DevicePrice:
         if id(gate) not in self._prices:
             placed = gate if self._request.is_state else self._request.modified(gate)
             self._prices[id(gate)] = gate, self._pricer.price(placed.definition)

@@ -8,15 +8,15 @@ from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import TranspilerError
 
-from ..diagrams.core.limits import LimitError
-from ..gates.diagram_gate import DiagramGate
-from ..inputs.base import table_of
-from ..qiskit_internals import is_panic
+from ...diagrams.core.limits import LimitError
+from ...inputs.base import table_of
+from ...qiskit_internals import is_panic
+from ..reading.definitions import MAX_ENUMERATED
+from ..reading.requests import Plannable, Request
 from .candidates import Candidates, ResolvedOptions
 from .device import Device
 from .inverses import StateGroup
 from .price import UNKNOWN, DevicePrice, Pricer
-from .requests import MAX_ENUMERATED, Request
 from .safety import GateContext, Permission, Refusal, judge
 
 _MARGIN = 0.95
@@ -28,6 +28,9 @@ _WORTH_NEW_QUBITS = 0.75
 _MAX_CUBES = 64
 """Qiskit spends a multi-controlled gate on each cube, so with more it is slow and cannot win."""
 
+_ALWAYS_PRICED_CX = 300
+"""A gate whose lower bound is under this takes Qiskit a fraction of a second."""
+
 _MORE_ROOM = "More idle qubits, or a higher max_ancillas or effort, may give a cheaper one."
 _NOT_IN_BASIS = Refusal(
     "Ours cannot be translated to the target's gates.", "Use a universal set of basis gates."
@@ -38,7 +41,7 @@ _NOT_IN_BASIS = Refusal(
 class Choice:
     """Our best gate, both prices, and the reason to keep the original if there is one."""
 
-    gate: DiagramGate | None
+    gate: Plannable | None
     price: DevicePrice = UNKNOWN
     original_price: DevicePrice = UNKNOWN
     refusal: Refusal | None = None
@@ -108,7 +111,7 @@ class Chooser:
         budget = permission.max_ancillas
         free = budget - permission.num_new
         options = self._options.exact() if permission.must_be_exact else self._options
-        source = request.diagram_gate()
+        source = request.our_gate()
         candidates = Candidates(request, source, self.pricer, options, on_device)
         if not (best := candidates.cheapest(budget)):
             raise candidates.refusal(budget)
@@ -122,7 +125,8 @@ class Chooser:
                     remedy = "Idle qubits in the circuit are borrowed for any saving."
                     return Choice(gate, price, original, Refusal(reason, remedy))
                 gate, price = narrow, narrow_price
-        if price.times(self._handicap) > original:
+        # A gate that Qiskit can synthesise well itself is worth replacing only for a saving.
+        if price.times(self._handicap) > original or (request.make and price == original):
             return Choice(gate, price, original, Refusal("Ours is not cheap enough.", _MORE_ROOM))
         if not self._device.can_run(request, gate):
             return Choice(gate, price, original, _NOT_IN_BASIS)
@@ -131,7 +135,7 @@ class Chooser:
     def _original_price(
         self,
         request: Request,
-        source: DiagramGate,
+        source: Plannable,
         candidates: Candidates,
         ours: DevicePrice,
         lent: tuple[int, ...],
@@ -152,7 +156,7 @@ class Chooser:
         except (QiskitError, ValueError):  # Qiskit's isometry fails on some valid states.
             return UNKNOWN
 
-    def _is_worth_pricing(self, request: Request, source: DiagramGate, ours: DevicePrice) -> bool:
+    def _is_worth_pricing(self, request: Request, source: Plannable, ours: DevicePrice) -> bool:
         """Qiskit takes seconds to build its gate, so it is priced only where it might win."""
         n = request.base.num_qubits
         if request.is_ours:  # With no ancilla it is among the plans, and may not be planned yet.
@@ -160,7 +164,7 @@ class Chooser:
         if request.is_state:
             return n <= 6 or (n <= 12 and 4 * ours.two_qubit_gates > 2**n)
         if not request.is_enumerated:
-            return True
+            return request.least_cx <= max(_ALWAYS_PRICED_CX, 2 * ours.two_qubit_gates)
         most = 16 if self.pricer.counts_t else 12  # Listing 2^16 inputs takes about a second.
         return n <= 7 or (n <= most and _num_cubes(source) <= _MAX_CUBES)
 
@@ -184,7 +188,7 @@ def _lent(request: Request, context: GateContext) -> tuple[int, int]:
     return clean, min(context.num_dirty, most - clean)
 
 
-def _num_cubes(oracle: DiagramGate) -> int:
+def _num_cubes(oracle: Plannable) -> int:
     """Return the number of paths to 1."""
     table, paths = table_of(oracle.diagram), [0, 1]
     for low, high in zip(table.low[2:], table.high[2:]):

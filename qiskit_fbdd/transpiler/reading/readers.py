@@ -7,8 +7,10 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from qiskit import QuantumCircuit
 from qiskit.circuit import (
     AnnotatedOperation,
+    ControlFlowOp,
     ControlledGate,
     ControlModifier,
     Instruction,
@@ -23,12 +25,13 @@ from qiskit.circuit.library import (
     StatePreparation,
 )
 
-from ..gates.diagram_gate import DiagramGate
-from ..gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
-from ..gates.state_preparation import WFBDDStatePreparation, undoes_state
-from ..qiskit_internals import is_inverted, oracle_formula
+from ...gates.diagram_gate import DiagramGate
+from ...gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
+from ...gates.state_preparation import WFBDDStatePreparation, undoes_state
+from ...qiskit_internals import is_inverted, oracle_formula
+from .arithmetic import ARITHMETIC, READ_BY_DEFINITION
+from .nesting import occurrences_within, wrapped_circuit
 from .requests import Request
-from .signs import SignRun
 
 _OUR_GATES = WFBDDStatePreparation, FBDDPhaseOracle, FBDDBitFlipOracle
 _UNREADABLE = "This version of Qiskit keeps the gate's contents in a way that is not known."
@@ -39,11 +42,10 @@ _LOST_SIGN = "Qiskit's gate prepares [1, 0] when it is given [-1, 0], and ours w
 def _read_oracle(gate: Instruction, kind: type[DiagramGate]) -> Request:
     formula = oracle_formula(gate)
     doubt = None if formula else _UNREADABLE
-    return Request(gate, gate, kind, formula, is_enumerated=True, doubt=doubt)
-
-
-def _read_sign_run(run: SignRun) -> Request:
-    return Request(run, run, FBDDPhaseOracle, run.formula)
+    changed = () if kind is FBDDPhaseOracle else (gate.num_qubits - 1,)
+    return Request(
+        gate, gate, kind, formula, changed_qubits=changed, is_enumerated=True, doubt=doubt
+    )
 
 
 def _read_amplitudes(
@@ -80,7 +82,6 @@ def _read_isometry(gate: Isometry) -> Request | None:
 _READERS: dict[type, Callable[..., Request | None]] = {
     PhaseOracleGate: partial(_read_oracle, kind=FBDDPhaseOracle),
     BitFlipOracleGate: partial(_read_oracle, kind=FBDDBitFlipOracle),
-    SignRun: _read_sign_run,
     StatePreparation: _read_preparation,
     Initialize: partial(_read_amplitudes, resets=True),
     Isometry: _read_isometry,
@@ -106,6 +107,33 @@ def recognise(operation: Operation) -> Request | None:
     return None
 
 
+def is_candidate(operation: Operation) -> bool:
+    """Return whether an operation is one of those that get a decision, even if out of reach."""
+    return type(operation) in (*ARITHMETIC, *READ_BY_DEFINITION) or bool(recognise(operation))
+
+
+def has_candidates(circuit: QuantumCircuit) -> bool:
+    """Return whether a circuit may hold a gate to replace, at any depth."""
+    for instruction in circuit.data:
+        if instruction.is_standard_gate():
+            if len(instruction.qubits) > 2:
+                return True
+        elif isinstance(operation := instruction.operation, ControlFlowOp):
+            if any(map(has_candidates, operation.blocks)):
+                return True
+        elif (inner := wrapped_circuit(operation)) is not None:
+            if has_candidates(inner):
+                return True
+        elif any(occurrences_within(operation, _is_wide_or_candidate)):
+            return True
+    return False
+
+
+def _is_wide_or_candidate(operation: Operation) -> bool:
+    is_controlled = isinstance(operation, ControlledGate | AnnotatedOperation)
+    return (is_controlled and operation.num_qubits > 2) or is_candidate(operation)
+
+
 def _read_controlled(gate: ControlledGate) -> Request | None:
     request = recognise(gate.base_gate)
     # QPY keeps this gate's definition, but drops its base gate's inversion.
@@ -128,6 +156,9 @@ def _with_modifiers(
             added = modifier.num_ctrl_qubits
             state = request.ctrl_state << added | modifier.ctrl_state
             request = replace(request, num_controls=request.num_controls + added, ctrl_state=state)
+            if request.changed_qubits is not None:
+                moved = tuple(added + qubit for qubit in request.changed_qubits)
+                request = replace(request, changed_qubits=moved)
         else:
             return None
     return replace(request, operation=operation)

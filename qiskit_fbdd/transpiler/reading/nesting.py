@@ -16,8 +16,7 @@ from qiskit.circuit import (
     Operation,
 )
 
-from ..gates.diagram_gate import DiagramGate
-from .signs import is_controlled_z
+from ...gates.diagram_gate import DiagramGate
 
 Wanted = Callable[[Operation], object]
 Enclosing = tuple[Operation, ...]
@@ -67,7 +66,7 @@ def _annotated_inverse(circuit: QuantumCircuit) -> QuantumCircuit | None:
             operation = operation.inverse()
         elif not isinstance(operation, Gate | AnnotatedOperation | Barrier):
             return None
-        elif not isinstance(operation, Barrier) and not is_controlled_z(operation):
+        elif not isinstance(operation, Barrier):
             operation = AnnotatedOperation(operation, InverseModifier())
         result.append(operation, instruction.qubits, copy=False)
     return result
@@ -88,6 +87,11 @@ def operations(circuit: QuantumCircuit) -> Iterator[Operation]:
 def occurrences(circuit: QuantumCircuit, wanted: Wanted) -> Iterator[Operation]:
     """Yield every wanted operation, even where it is under a control or a power of a wrapper."""
     return (operation for operation, _ in enclosed_occurrences(circuit, wanted))
+
+
+def occurrences_within(operation: Operation, wanted: Wanted) -> Iterator[Operation]:
+    """As :func:`occurrences`, for one operation and what it holds."""
+    return (found for found, _ in _search(operation, wanted, ()))
 
 
 def enclosed_occurrences(

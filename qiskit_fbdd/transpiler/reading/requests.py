@@ -1,40 +1,52 @@
-"""What a state preparation or an oracle asks for, whichever class it was written with."""
+"""What a gate asks for, whichever class it was written with."""
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from qiskit.circuit import AnnotatedOperation, ControlledGate, Gate, Instruction, Operation
-from qiskit.circuit.library import BitFlipOracleGate, PhaseOracleGate, StatePreparation
+from qiskit.circuit import Gate, Instruction, Operation
+from qiskit.circuit.library import StatePreparation
 from qiskit.exceptions import QiskitError
 
-from ..gates.diagram_gate import DiagramGate
-from ..gates.state_preparation import WFBDDStatePreparation, undoes_state
-from ..inputs.formula import Formula
-from ..qiskit_internals import stored_definition
-from .signs import SignRun
+from ...gates.diagram_gate import DiagramGate
+from ...gates.sequence import GateSequence
+from ...gates.state_preparation import WFBDDStatePreparation, undoes_state
+from ...inputs.formula import Formula
+from ...qiskit_internals import stored_definition
+from .definitions import is_redefined
 
-MAX_ENUMERATED = 20
-"""Variables past which Qiskit cannot build its own oracle, since it lists every input."""
+Plannable: TypeAlias = DiagramGate | GateSequence
+"""A gate of ours that can give its alternatives for a goal."""
 
 
 @dataclass(frozen=True)
 class Request:
-    """A state preparation or an oracle, perhaps inverted and controlled, or after resets."""
+    """A gate that one of ours can replace, perhaps inverted and controlled, or after resets."""
 
     operation: Operation
     """The whole operation, as it stands in the circuit."""
     base: Instruction
     """The gate under the operation's inverses and controls."""
-    kind: type[DiagramGate]
+    kind: type[Plannable]
     """The class of ours that can take the base gate's place."""
     formula: tuple[str, tuple[str, ...]] | None = None
     """An oracle's expression, and the variable of each qubit."""
+    make: Callable[[], Plannable] | None = None
+    """Builds our gate, with no plan yet, if the base gate is neither a state nor a formula."""
+    identity: Hashable = None
+    """With ``make``, a value that is the same for base gates that are the same."""
+    least_cx: int = 0
+    """With ``make``, a count that Qiskit's gate will exceed. Far under it, that is not built."""
+    changed_qubits: tuple[int, ...] | None = None
+    """The operation's qubits whose bit it may change, if that is not all of them."""
+    is_checked: bool = False
+    """Whether the reader has made sure that no other definition was assigned to the gate."""
+    label: str | None = None
+    """What a decision calls the operation, if not by its name."""
     resets: bool = False
     """Whether the qubits are reset first."""
     is_enumerated: bool = False
@@ -82,7 +94,7 @@ class Request:
     @cached_property
     def is_redefined(self) -> bool:
         """Whether the gate holds another definition than the one it would make for itself."""
-        return _is_redefined(self.operation)
+        return not self.is_checked and is_redefined(self.operation)
 
     @property
     def depends_on_input(self) -> bool:
@@ -97,10 +109,12 @@ class Request:
             return kind, self.base.recipe.given, *self.base.params, self.num_ancillas, options
         if self.is_state:
             return self.amplitudes().tobytes()
-        return type(self.base).__name__, self.formula
+        return type(self.base).__name__, self.formula or self.identity
 
-    def diagram_gate(self) -> DiagramGate:
-        """Return our gate for the state or the oracle alone. No input is enumerated."""
+    def our_gate(self) -> Plannable:
+        """Return our gate for the base gate alone. No input is enumerated."""
+        if self.make is not None:
+            return self.make()
         if self.is_ours:
             return self.base.inverse() if self.is_state and undoes_state(self.base) else self.base
         if self.formula is None:
@@ -109,7 +123,7 @@ class Request:
 
     def original_state(self) -> Gate:
         """Return the preparation that the circuit has now, without inverse, controls or resets."""
-        return self.diagram_gate() if self.is_ours else StatePreparation(self.amplitudes())
+        return self.our_gate() if self.is_ours else StatePreparation(self.amplitudes())
 
     def has_no_unitary(self) -> bool:
         """Return whether Qiskit's synthesis fails on this state, as on some valid ones it does."""
@@ -126,7 +140,7 @@ class Request:
             return np.asarray(self.base.diagram.to_statevector())
         return np.array(self.base.params, dtype=complex).ravel()
 
-    def modified(self, gate: DiagramGate) -> Gate:
+    def modified(self, gate: Plannable) -> Gate:
         """Return our gate with this request's inverse and controls."""
         result = gate.inverse() if self.inverted else gate
         return (
@@ -134,25 +148,3 @@ class Request:
             if self.num_controls
             else result
         )
-
-
-def _is_redefined(operation: Operation) -> bool:
-    if isinstance(operation, AnnotatedOperation):
-        return _is_redefined(operation.base_op)
-    if isinstance(operation, SignRun) or (stored := stored_definition(operation)) is None:
-        return False
-    try:
-        if isinstance(operation, ControlledGate):
-            base, state = operation.base_gate, operation.ctrl_state
-            if _is_redefined(base):
-                return True
-            fresh = base.control(operation.num_ctrl_qubits, ctrl_state=state, annotated=False)
-            return bool(stored_definition(fresh) != stored)
-        is_oracle = isinstance(operation, PhaseOracleGate | BitFlipOracleGate)
-        if is_oracle and operation.num_qubits > MAX_ENUMERATED:
-            return True
-        fresh = copy.copy(operation)
-        fresh.definition = None
-        return bool(fresh.definition != stored)
-    except Exception:  # Then Qiskit did not make the stored one.
-        return True

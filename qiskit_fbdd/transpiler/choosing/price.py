@@ -12,8 +12,8 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import get_clifford_gate_names
 from qiskit.transpiler import CouplingMap, PassManager, Target, generate_preset_pass_manager
 
-from ..circuits.cost import T_PER_ROTATION
-from ..gates.resources import Resources
+from ...circuits.cost import T_PER_ROTATION
+from ...gates.resources import Resources
 
 _CLIFFORD_T = frozenset([*get_clifford_gate_names(), "t", "tdg"])
 NOT_GATES = frozenset(

@@ -18,9 +18,9 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, ControlModifier, Gate, Instruction, Operation
 from qiskit.circuit.library import UnitaryGate
 
-from .nesting import Enclosing, enclosed_occurrences, occurrences, opening_error
-from .readers import recognise
-from .requests import Request
+from ..reading.nesting import Enclosing, enclosed_occurrences, occurrences, opening_error
+from ..reading.readers import recognise
+from ..reading.requests import Request
 from .safety import Refusal
 
 _SAME_STATE_DISTANCE = 1e-9

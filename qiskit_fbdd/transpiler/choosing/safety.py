@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from .requests import Request
+from ..reading.requests import Request
 
 
 @dataclass(frozen=True)

@@ -19,9 +19,8 @@ from qiskit.transpiler import (
 )
 from qiskit.transpiler.passes import BasisTranslator, HighLevelSynthesis
 
-from ..gates.diagram_gate import DiagramGate
+from ..reading.requests import Plannable, Request
 from .price import NOT_GATES, is_clifford_t
-from .requests import Request
 from .safety import Refusal
 
 _ACROSS_PARTS = Refusal(
@@ -98,7 +97,7 @@ class Device:
             return _ACROSS_PARTS
         return None if self.has_routing else _NO_ROUTING
 
-    def can_run(self, request: Request, gate: DiagramGate) -> bool:
+    def can_run(self, request: Request, gate: Plannable) -> bool:
         """Return whether Qiskit can translate our gate to the basis, in a request's place."""
         if self._is_universal:
             return True
