@@ -10,7 +10,7 @@ import math
 from dataclasses import replace
 
 from .cost import eighth_turns
-from .program import SCALED, Op, Program
+from .program import FRAME, SCALED, Op, Program
 
 _NAMED = ("", "t", "s", "s t", "z", "z t", "sdg", "tdg")
 """The gates for each multiple of pi/4."""
@@ -23,7 +23,7 @@ def with_named_gates(program: Program) -> Program:
         if op.role is SCALED or op.name not in ("p", "cp", "ry"):
             result.ops.append(op)
         elif op.name == "cp":
-            k = eighth_turns(op.params[0] / 4)
+            k = eighth_turns(op.params[0] / 4)  # The angle is k times pi, so it is CZ to the k.
             result.ops += [op] if k is None else [Op("cz", op.qubits, (), op.role)] * (k % 2)
         elif (k := eighth_turns(op.params[0])) is None:
             result.ops.append(op)
@@ -32,7 +32,7 @@ def with_named_gates(program: Program) -> Program:
         else:
             names = f"sdg h {_NAMED[k % 8]} h s".split() if k % 8 else []
             result.ops += [Op(name, op.qubits, (), op.role) for name in names]
-            result.phase -= k * math.pi / 8
+            _add_phase(result, op, -k * math.pi / 8)
     return result
 
 
@@ -60,14 +60,22 @@ def _parts(op: Op, result: Program) -> list[Op]:
     if op.role is SCALED or op.name not in ("rz", "u"):
         return [op]
     if op.name == "rz":
-        result.phase -= op.params[0] / 2
+        _add_phase(result, op, -op.params[0] / 2)
         return [op._replace(name="p")]
     theta, phi, lam = op.params
     k = eighth_turns(theta)
+    # Where theta is a multiple of pi, lambda moves past the Ry and joins phi.
     if k is not None and k % 8 == 0:
         phi, lam = phi + lam, 0.0
     elif k is not None and k % 8 == 4:
-        result.phase += lam
+        _add_phase(result, op, lam)
         phi, lam = phi - lam, 0.0
     angles = (("p", lam), ("ry", theta), ("p", phi))
     return [Op(name, op.qubits, (angle,), op.role) for name, angle in angles if angle]
+
+
+def _add_phase(result: Program, op: Op, angle: float) -> None:
+    """Add the global phase that rewriting a gate has left."""
+    result.phase += angle
+    if op.role is FRAME:
+        result.frame_phase += angle

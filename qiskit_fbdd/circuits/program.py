@@ -92,6 +92,11 @@ class Program:
     scaled_phase: float = 0.0
     is_clifford_t: bool = False
     """Whether the circuit must not hold a rotation just for its global phase."""
+    frame_phase: float = 0.0
+    """The part of ``phase`` that the frame gates need in order to multiply to the identity.
+
+    Rewriting them as Clifford and T gates leaves such a phase. Like them, it takes no control.
+    """
 
     def add(
         self, name: str, *qubits: int, params: tuple[float, ...] = (), role: Role = CORE
@@ -127,6 +132,7 @@ class Program:
             self.ops += [Op(n, tuple(map(wire, qubits)), p, r) for n, qubits, p, r in other.ops]
         self.phase += other.phase
         self.scaled_phase += other.scaled_phase
+        self.frame_phase += other.frame_phase
 
     def add_circuit(self, circuit: QuantumCircuit, wires: Sequence[int]) -> None:
         """Append one of Qiskit's circuits, whose qubit ``k`` is ``wires[k]`` here."""
@@ -169,7 +175,7 @@ class Program:
         self, num_controls: int, num_qubits: int, theta: Angle = math.pi
     ) -> QuantumCircuit:
         """Return the circuit under ``num_controls`` control qubits, which come first."""
-        circuit = QuantumCircuit(num_controls + num_qubits)
+        circuit = QuantumCircuit(num_controls + num_qubits, global_phase=self.frame_phase)
         controls, targets = circuit.qubits[:num_controls], circuit.qubits[num_controls:]
         standard = get_standard_gate_name_mapping()
         for op in self.ops:
@@ -183,7 +189,8 @@ class Program:
                     .control(num_controls, annotated=False)
                 )
                 _append_exportably(circuit, gate, controls + [targets[q] for q in qubits])
-        if (phase := self._global_phase(theta)) is not None:
+        core = Program(phase=self.phase - self.frame_phase, scaled_phase=self.scaled_phase)
+        if (phase := core._global_phase(theta)) is not None:
             gate = PhaseGate(phase)
             if num_controls > 1:
                 gate = gate.control(num_controls - 1, annotated=False)
@@ -192,13 +199,19 @@ class Program:
 
     def inverse(self) -> Program:
         """Return the inverse of the same unitary."""
-        return Program(inverted(self.ops), -self.phase, -self.scaled_phase, self.is_clifford_t)
+        return Program(
+            inverted(self.ops),
+            -self.phase,
+            -self.scaled_phase,
+            self.is_clifford_t,
+            -self.frame_phase,
+        )
 
     def reversed(self) -> Program:
         """Return the program that, for the angle ``-theta``, undoes this one for ``theta``."""
         pairs = zip(self.ops[::-1], inverted(self.ops))
         ops = [op if op.role is SCALED else inverse for op, inverse in pairs]
-        return replace(self, ops=ops, phase=-self.phase)
+        return replace(self, ops=ops, phase=-self.phase, frame_phase=-self.frame_phase)
 
     def negated(self, is_sign: bool) -> Program:
         """Return the oracle of the opposite function. ``is_sign`` says that its angle is pi."""
@@ -214,7 +227,9 @@ class Program:
     def with_angle(self, theta: float) -> Program:
         """Return the program for one value of an oracle's angle."""
         ops = [op.at(theta) if op.role is SCALED else op for op in self.ops]
-        return Program(ops, self.phase + self.scaled_phase * theta, 0.0, self.is_clifford_t)
+        return replace(
+            self, ops=ops, phase=self.phase + self.scaled_phase * theta, scaled_phase=0.0
+        )
 
     def with_angle_times(self, factor: float) -> Program:
         """Return the program for a multiple of an oracle's angle, which stays open."""

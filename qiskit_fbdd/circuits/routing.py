@@ -99,7 +99,7 @@ def routed_state(program: Program, graph: rx.PyGraph, num_data: int, seed: int) 
     # These swaps are not undone, so under a control no gate can stay uncontrolled.
     ops = [op.with_role(CORE) for op in reversed(backwards)]
     merged = with_swaps_merged(ops, range(num_data) if width == num_data else ())
-    result = replace(program, ops=[op.with_role(CORE) for op in merged])
+    result = replace(program, ops=[op.with_role(CORE) for op in merged], frame_phase=0.0)
     return result if program.is_clifford_t else consolidated(result)
 
 

@@ -23,7 +23,7 @@ from qiskit_fbdd import (
 from qiskit_fbdd.circuits.blocks.addition import add
 from qiskit_fbdd.circuits.clifford_t import with_named_gates
 from qiskit_fbdd.circuits.cost import T_PER_ROTATION
-from qiskit_fbdd.circuits.program import FRAME, Program
+from qiskit_fbdd.circuits.program import FRAME, Op, Program, inverted
 from qiskit_fbdd.constructions.level_rotations import rotations_by_level
 from qiskit_fbdd.constructions.states import gradient
 from qiskit_fbdd.diagrams.analysis.levels import Levels
@@ -66,6 +66,32 @@ def test_named_gates_keep_the_unitary(seed):
     named = with_named_gates(program)
     assert Operator(named.to_circuit(2)) == Operator(program.to_circuit(2))
     assert Operator(named.inverse().to_circuit(2)) == Operator(program.to_circuit(2)).adjoint()
+
+
+@settings(max_examples=30)
+@given(seeds)
+def test_named_gates_keep_the_controlled_unitary(seed):
+    rng, program = np.random.default_rng(seed), Program(phase=0.1)
+    for name, count in rng.permutation([("u", 3), ("u", 3), ("ry", 1), ("rz", 1)]):
+        angles = np.pi / 4 * rng.choice([0, 1, 2, 4, -4, 0.3], int(count))
+        frame = [Op(str(name), (0,), tuple(angles), FRAME)]
+        program.ops += [*frame, Op("cz", (0, 1)), *inverted(frame)]
+    named = Program()
+    named.extend(with_named_gates(program).with_angle(1.0))
+    for turn in (lambda same: same, Program.inverse, Program.reversed):
+        got, wanted = (Operator(turn(p).to_controlled_circuit(1, 2)) for p in (named, program))
+        assert got == wanted
+
+
+@pytest.mark.parametrize("options", [{}, {"coupling_map": [(k, k + 1) for k in range(5)]}])
+@pytest.mark.parametrize("amplitudes", [[1j, 2, 2, 1, 2, 2, 2, 0], [2, 0, 2, -1, 1, 1, 0, 1]])
+def test_a_controlled_state_for_t_leaves_no_phase_where_it_is_off(amplitudes, options):
+    vector = np.divide(amplitudes, np.linalg.norm(amplitudes))
+    gate = WFBDDStatePreparation(vector, method="node", objective="t", max_ancillas=3, **options)
+    controlled = gate.control().definition
+    assert referee.distance(referee.run(controlled, {0: 1}), {0: 1}) < 1e-8
+    wanted = {2 * x + 1: amplitude for x, amplitude in enumerate(vector)}
+    assert referee.distance(referee.run(controlled, {1: 1}), wanted) < 1e-8
 
 
 @settings(max_examples=15)
