@@ -48,7 +48,7 @@ def _resynthesised(run: list[Op]) -> Program | None:
         return None
     if len(layers) > count_cx(run):
         return None
-    program = two_qubits.written(layers, pair)
+    program = two_qubits.as_program(layers, pair)
     return Program([op.with_role(CORE) for op in program.ops], program.phase)
 
 

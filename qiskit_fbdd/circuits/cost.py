@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from .program import AND, CX_PAIRS, SCALED, UNAND, UNSPIN, Op
+from .program import AND, CX_PAIRS, SCALED, UNAND, UNPREPARE, Op
 
 T_PER_ROTATION = 126
 """What Qiskit spends on a rotation that is no multiple of pi/4."""
@@ -52,7 +52,7 @@ class Cost:
                     rotations += times
                 else:
                     t += times * (eighths % 2)
-            if name in (UNAND, UNSPIN):
+            if name in (UNAND, UNPREPARE):
                 measured_away += t + T_PER_ROTATION * rotations - before
         pairs = [
             (qubits[first], qubits[second])

@@ -7,12 +7,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from .program import AND, FRAME, SPIN, UNAND, UNSPIN, Op, Program
+from .program import AND, FRAME, PREPARE, UNAND, UNPREPARE, Op, Program
 
 _T = math.pi / 4
 
 
-def in_pairs(program: Program) -> Program:
+def expanded_to_cx_and_cz(program: Program) -> Program:
     """Return the same program with CX and CZ as its only gates on several qubits.
 
     ANDs and resets become ordinary gates, because after swaps no measurement can undo them.
@@ -22,7 +22,7 @@ def in_pairs(program: Program) -> Program:
 
 def _expanded(op: Op) -> list[Op]:
     """Expand a gate. Parts that undo each other are frame gates, and the others keep its role."""
-    if op.name in (SPIN, UNSPIN):
+    if op.name in (PREPARE, UNPREPARE):
         return [op._replace(name=op.standard_name)]
     if len(op.qubits) == 1 or op.name in ("cx", "cz"):
         return [op]

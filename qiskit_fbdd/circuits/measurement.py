@@ -8,7 +8,7 @@ from itertools import groupby
 
 from qiskit.circuit import QuantumCircuit, Qubit
 
-from .program import SCALED, UNAND, UNSPIN, Angle, Program, append_ops
+from .program import SCALED, UNAND, UNPREPARE, Angle, Program, append_ops
 
 
 def append_measured(
@@ -19,13 +19,13 @@ def append_measured(
     circuit.global_phase += program.phase + scaled_phase
     ops = (op.at(theta) if op.role is SCALED else op for op in program.ops)
     outcome = circuit.clbits[0]
-    for is_measured, run in groupby(ops, lambda op: op.name in (UNAND, UNSPIN)):
+    for is_measured, run in groupby(ops, lambda op: op.name in (UNAND, UNPREPARE)):
         if not is_measured:
             append_ops(circuit, wires, run)
             continue
         for op in run:
             *controls, target = (wires[qubit] for qubit in op.qubits)
-            if op.name == UNSPIN:
+            if op.name == UNPREPARE:
                 circuit.reset(target)
                 continue
             circuit.sdg(target)  # The AND left a phase of i where it holds.

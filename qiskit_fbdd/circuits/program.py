@@ -41,7 +41,7 @@ class Op(NamedTuple):
 
     @property
     def standard_name(self) -> str:
-        """The name in Qiskit, where ``AND`` is just ``rccx`` and ``SPIN`` is just ``u``."""
+        """The name in Qiskit, where ``AND`` is just ``rccx`` and ``PREPARE`` is just ``u``."""
         return _STANDARD.get(self.name, self.name)
 
     def at(self, theta: Angle) -> Op:
@@ -70,11 +70,11 @@ AND, UNAND = "and", "unand"
 The target of ``AND`` is ``|0>``. That of ``UNAND`` is as an ``AND`` of its controls left it.
 """
 
-SPIN, UNSPIN = "spin", "unspin"
-"""Both are ``u``. ``SPIN`` acts on ``|0>``, and ``UNSPIN`` gives ``|0>``, as a reset would."""
+PREPARE, UNPREPARE = "spin", "unspin"
+"""Both are ``u``. ``PREPARE`` acts on ``|0>``, and ``UNPREPARE`` gives ``|0>``, as a reset would."""
 
-_STANDARD = {AND: "rccx", UNAND: "rccx", SPIN: "u", UNSPIN: "u"}
-_PAIRS = {AND: UNAND, SPIN: UNSPIN, "s": "sdg", "t": "tdg"}
+_STANDARD = {AND: "rccx", UNAND: "rccx", PREPARE: "u", UNPREPARE: "u"}
+_PAIRS = {AND: UNAND, PREPARE: UNPREPARE, "s": "sdg", "t": "tdg"}
 _UNDONE_BY = _PAIRS | {second: first for first, second in _PAIRS.items()}
 
 _KEPT = {*CX_PAIRS, "x", "z", "h", "s", "sdg", "t", "tdg", "p", "rz", "ry", "u"}

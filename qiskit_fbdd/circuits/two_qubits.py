@@ -70,7 +70,7 @@ def checked(layers: Layers, wanted: np.ndarray, tolerance: float = EXACT) -> Lay
     return layers
 
 
-def written(layers: Layers, wires: Sequence[int]) -> Program:
+def as_program(layers: Layers, wires: Sequence[int]) -> Program:
     """Return the layers as gates on a low and a high wire."""
     program = Program()
     for k, layer in enumerate(layers):

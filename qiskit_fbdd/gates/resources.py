@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ..circuits.cost import Cost
-from ..circuits.program import CORE, SCALED, UNAND, UNSPIN, Op
+from ..circuits.program import CORE, SCALED, UNAND, UNPREPARE, Op
 from ..planning.task import Plan
 
 
@@ -58,7 +58,7 @@ def of_plan(plan: Plan, num_data: int, measured: bool = False) -> Resources:
     ops = plan.program.ops
     if measured:
         ops = [Op("cz", op.qubits[:2]) if op.name == UNAND else op for op in ops]
-        ops = [op for op in ops if op.name != UNSPIN]
+        ops = [op for op in ops if op.name != UNPREPARE]
     else:
         # Where the phase depends on an angle that is still open, so do the gates that write it.
         role = SCALED if plan.program.scaled_phase else CORE

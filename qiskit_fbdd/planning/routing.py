@@ -9,7 +9,7 @@ import rustworkx as rx
 
 from ..circuits import routing
 from ..circuits.coupling import Coupling
-from ..circuits.expansion import in_pairs
+from ..circuits.expansion import expanded_to_cx_and_cz
 from ..circuits.program import Program, Unsolved
 from ..work import steps
 from .goal import Goal
@@ -48,7 +48,7 @@ def routed(plan: Plan, task: Task, goal: Goal, seed: int) -> Plan:
     """
     coupling, n = goal.coupling, task.num_qubits
     assert coupling is not None
-    program, width = in_pairs(plan.program), n + plan.num_ancillas
+    program, width = expanded_to_cx_and_cz(plan.program), n + plan.num_ancillas
     if not coupling.is_placed:
         if routing.fits_line(program) and _is_line(coupling.among(coupling.line(n))):
             return plan

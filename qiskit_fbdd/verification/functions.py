@@ -78,9 +78,7 @@ def output_bits(network: Network, inputs: Sequence[int]) -> np.ndarray:
 
 
 def _outputs(network: Network, variables: list[int], count: int) -> np.ndarray:
-    everywhere = (1 << count) - 1
-    signals = network.signals(variables, everywhere)
-    return to_bits([signals[a >> 1] ^ everywhere * (a & 1) for a in network.outputs], count).T
+    return to_bits(network.output_values(variables, (1 << count) - 1), count).T
 
 
 def small_diagram(network: Network) -> NodeTable | None:

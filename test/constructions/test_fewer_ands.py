@@ -6,9 +6,10 @@ from hypothesis import given, settings
 
 from qiskit_fbdd.constructions.conversions import fewer_ands
 from qiskit_fbdd.constructions.registry import AUTO
+from qiskit_fbdd.diagrams.core.bits import variable_tables
 from qiskit_fbdd.forms.networks.fewer_ands import small_functions
 from qiskit_fbdd.forms.networks.fewer_ands.covering import covered
-from qiskit_fbdd.forms.networks.fewer_ands.graph import Graph, columns
+from qiskit_fbdd.forms.networks.fewer_ands.graph import Graph
 from qiskit_fbdd.forms.networks.fewer_ands.passes import agree, improvements
 from qiskit_fbdd.forms.networks.fewer_ands.resubstitution import Reach, resubstituted
 from qiskit_fbdd.forms.networks.network import FALSE, NetworkBuilder, Operator, variable
@@ -25,7 +26,7 @@ REACHES = [Reach(8), Reach(4, 1), Reach(12, 1), Reach(6, 3, True), Reach(9, 9, T
 
 def truth_tables(network):
     everywhere = (1 << 2**network.num_vars) - 1
-    values = network.signals(columns(network.num_vars), everywhere)
+    values = network.signals(variable_tables(network.num_vars), everywhere)
     return [values[a >> 1] ^ everywhere * (a & 1) for a in network.outputs]
 
 

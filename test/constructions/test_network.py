@@ -70,7 +70,7 @@ def test_rewriting_keeps_the_function(seed):
     for rewrite in (
         rewriting.with_gates_recognised,
         rewriting.with_pairs_shared,
-        rewriting.with_cubes_apart,
+        rewriting.with_cubes_unshared,
     ):
         assert [*map(rewrite(network).evaluate, inputs)] == [*map(network.evaluate, inputs)]
 

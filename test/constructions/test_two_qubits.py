@@ -26,7 +26,7 @@ def with_cz(seed, count):
 @given(seed=seeds)
 def test_a_matrix_takes_the_fewest_cx_and_keeps_its_phase(count, seed):
     matrix = with_cz(seed, count)
-    program = two_qubits.written(two_qubits.decomposed(matrix), (0, 1))
+    program = two_qubits.as_program(two_qubits.decomposed(matrix), (0, 1))
     assert program.cx == min(count, 3)
     assert np.abs(Operator(program.to_circuit(2)).data - matrix).max() < 1e-10
 

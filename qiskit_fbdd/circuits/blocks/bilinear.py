@@ -13,6 +13,7 @@ import numpy as np
 from ...diagrams.core.bits import members
 from ...work import steps
 from ..program import FRAME, Op
+from .walsh import gray_rank
 
 _MAX_SPARSIFIED = 40_000
 """Entries past which a matrix is too slow to sparsify, and as a rule too dense to gain."""
@@ -119,12 +120,6 @@ def _gray_walk(sums: np.ndarray) -> Iterator[tuple[int, int, int]]:
     """Yield a row, the rows to add to it, and the sum that it then holds, in Gray code order."""
     for length, same in groupby(sorted(set(sums.tolist()) - {0}), int.bit_length):
         held = own = 1 << length - 1
-        for wanted in [*sorted(same, key=_gray_rank), own]:
+        for wanted in [*sorted(same, key=gray_rank), own]:
             yield length - 1, held ^ wanted, wanted
             held = wanted
-
-
-def _gray_rank(code: int) -> int:
-    for shift in (1, 2, 4, 8):
-        code ^= code >> shift
-    return code

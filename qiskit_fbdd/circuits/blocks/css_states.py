@@ -19,7 +19,7 @@ _WORDS_PER_ROW = 3
 """The light words that are kept. Codes seldom have more natural checks than this for each row."""
 
 
-class LightWords:
+class LowWeightWords:
     """A search for a code's lightest words, among the rows of its many echelon forms."""
 
     def __init__(self, echelon: Sequence[int]) -> None:

@@ -63,7 +63,7 @@ def _axis(reflection: np.ndarray) -> tuple[float, float]:
     return math.atan2(abs(w), z), cmath.phase(w)
 
 
-def written(rotations: Sequence[Rotation], bits: dict[int, int]) -> Program:
+def as_program(rotations: Sequence[Rotation], bits: dict[int, int]) -> Program:
     """Return the gates that apply the rotations to a basis state, given as a bit for each qubit."""
     program, waiting = Program(), dict(bits)
 

@@ -129,11 +129,11 @@ def _rz_under(controls: Sequence[int], target: int, angle: float) -> list[Op]:
         for j, flip in enumerate([*flips, *map(inverted, flips)]):
             ops += [Op("rz", (target,), ((-1) ** j * angle / 4,)), *flip]
         return ops
-    half, flip = _rz_under(first, target, angle / 2), loose_flip(second, target)
+    half, flip = _rz_under(first, target, angle / 2), relative_phase_flip(second, target)
     return half + flip + inverted(half) + inverted(flip)
 
 
-def loose_flip(controls: Sequence[int], target: int) -> list[Op]:
+def relative_phase_flip(controls: Sequence[int], target: int) -> list[Op]:
     """A multi-controlled X up to relative phases, as Maslov's (arXiv:1508.03273)."""
     if len(controls) <= 2:
         return [Op(("x", "cx", "rccx")[len(controls)], (*controls, target), (), FRAME)]
@@ -153,20 +153,20 @@ def z_to_y(control: int, target: int) -> list[Op]:
 def cheapest_flip(controls: Sequence[int], target: int, dirty: Sequence[int]) -> list[Op]:
     """A multi-controlled X up to relative phases, which borrows qubits where that pays."""
     if len(controls) <= _MAX_UNBORROWED or not dirty:
-        (program := Program()).extend(_loose_flip(len(controls)), [*controls, target])
+        (program := Program()).extend(_relative_phase_program(len(controls)), [*controls, target])
         return program.ops
     return _flip(controls, target, (), dirty)
 
 
 @lru_cache(maxsize=256)
-def _loose_flip(k: int) -> Program:
-    return Program(loose_flip(range(k), k))
+def _relative_phase_program(k: int) -> Program:
+    return Program(relative_phase_flip(range(k), k))
 
 
 @lru_cache(maxsize=256)
 def flip_cx(k: int) -> int:
     """Return how many CX :func:`cheapest_flip` takes for k controls, with enough to borrow."""
-    return _loose_flip(k).cx if k <= _MAX_UNBORROWED else estimate(k + 1, 0, k, True)
+    return _relative_phase_program(k).cx if k <= _MAX_UNBORROWED else estimate(k + 1, 0, k, True)
 
 
 def _flip(

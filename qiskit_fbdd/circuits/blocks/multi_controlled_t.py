@@ -56,7 +56,7 @@ def phase_on_ones(k: int, clean: int, dirty: int) -> Program:
 def cheapest_flip(controls: Sequence[int], target: int, dirty: Sequence[int]) -> list[Op]:
     """A multi-controlled X up to relative phases, with no rotation."""
     if len(controls) <= 3:
-        return multi_controlled.loose_flip(controls, target)
+        return multi_controlled.relative_phase_flip(controls, target)
     # The first control turns a sign under the others into a flip, and is borrowed in between.
     first, *others = controls
     borrowed = [first, *dirty[: len(others)]]

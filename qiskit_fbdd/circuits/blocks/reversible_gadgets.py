@@ -16,7 +16,7 @@ from ...diagrams.core import boolean
 from ...diagrams.core.limits import DEFAULT_MAX_NODES
 from ...diagrams.table import NodeTable, make_table
 from ..program import AND, FRAME, Op
-from .multi_controlled import loose_flip
+from .multi_controlled import relative_phase_flip
 
 Variables = tuple[int, ...]
 
@@ -36,7 +36,7 @@ class Stage:
             if len(controls) == 2 and target in clean:
                 gates.append(Op(AND, (*controls, target), (), FRAME))
             else:
-                gates += loose_flip(controls, target)
+                gates += relative_phase_flip(controls, target)
             clean.discard(target)
         return Stage(table, (*self.ops, *gates))
 

@@ -139,7 +139,7 @@ class Backwards:
         product = _YY @ special.T @ _YY @ special
         angle = math.atan2(np.trace(product).imag, (np.diag(product) @ _ZZ).real) / 2
         diagonal = np.exp(1j * angle * _ZZ)
-        self.prepend_program(two_qubits.written(two_qubits.decomposed(matrix / diagonal), wires))
+        self.prepend_program(two_qubits.as_program(two_qubits.decomposed(matrix / diagonal), wires))
         return diagonal
 
 

@@ -26,3 +26,11 @@ def full_table(bits: np.ndarray, values: np.ndarray) -> np.ndarray:
     table = np.zeros(1 << len(bits))
     table[(1 << np.arange(len(bits))) @ bits] = values
     return table
+
+
+def gray_rank(code: int) -> int:
+    """Return the place of a mask in the Gray code, in which neighbours differ in one bit."""
+    shift = 1
+    while code >> shift:
+        code, shift = code ^ code >> shift, 2 * shift
+    return code

@@ -11,7 +11,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ...circuits.blocks.walsh import spectrum
+from ...circuits.blocks.walsh import gray_rank, spectrum
 from ...circuits.cost import Cost
 from ...circuits.program import FRAME, Program
 from ...diagrams.core.bits import ones
@@ -57,10 +57,7 @@ def in_gray_order(angles: Mapping[int, float]) -> Program:
 
 def _gray_place(mask: int) -> tuple[int, int]:
     lowest = mask & -mask
-    place, shift = mask >> lowest.bit_length(), 1
-    while place >> shift:
-        place, shift = place ^ place >> shift, 2 * shift
-    return lowest, place
+    return lowest, gray_rank(mask >> lowest.bit_length())
 
 
 WALSH = Construction(

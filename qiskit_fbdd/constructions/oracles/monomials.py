@@ -21,7 +21,7 @@ import numpy as np
 from ...circuits.cost import Cost
 from ...diagrams.analysis.polynomials import CX_PER_AND, Polynomial, Split
 from ...diagrams.core import boolean
-from ...diagrams.core.bits import members
+from ...diagrams.core.bits import members, variable_tables
 from ...diagrams.table import NodeTable
 from ...forms.networks.network import Network
 from ...forms.networks.outputs import outputs_of
@@ -75,10 +75,9 @@ def plans_for_network(search: Search[Network]) -> Iterator[Result]:
         return
     # Each wire is one operation on integers of ``size`` bits, or ``size / 64`` machine words.
     yield Ask(steps(visits=network.size + size, entries=network.size * size // 64), _ONE_AND)
-    everywhere = (1 << size) - 1
-    columns = {x: everywhere // ((1 << (1 << k)) + 1) << (1 << k) for k, x in enumerate(inputs)}
-    signals = network.signals([columns.get(x, 0) for x in range(network.num_vars)], everywhere)
-    words = [signals[a >> 1] ^ (everywhere if a & 1 else 0) for a in network.outputs]
+    columns = dict(zip(inputs, variable_tables(len(inputs))))
+    variables = [columns.get(x, 0) for x in range(network.num_vars)]
+    words = network.output_values(variables, everywhere=(1 << size) - 1)
     packed = [np.frombuffer(word.to_bytes(size // 8 + 1, "little"), np.uint8) for word in words]
     values = np.unpackbits(np.array(packed), axis=1, count=size, bitorder="little")
     yield from _offers(search, values, inputs, outputs.targets)

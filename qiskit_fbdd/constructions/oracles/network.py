@@ -48,7 +48,10 @@ def plans(search: Search[Network]) -> Iterator[Result]:
     top = 1 if counts_t and not sign else 2
     pairs = Style(2, top, only_ands=counts_t)
     recognised = rewriting.with_gates_recognised(given)
-    shared, apart = rewriting.with_pairs_shared(recognised), rewriting.with_cubes_apart(recognised)
+    shared, apart = (
+        rewriting.with_pairs_shared(recognised),
+        rewriting.with_cubes_unshared(recognised),
+    )
     search.spend(2 * one_look)
     # Recognising a gate can hide an AND that others share, so the given network competes.
     choices = [decompose(n, pairs, one_term=not sign) for n in dict.fromkeys([shared, given])]

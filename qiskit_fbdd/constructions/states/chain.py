@@ -119,7 +119,7 @@ class Chain(ABC):
                 wires = wires[::order]
                 wanted = (matrix[[0, 2, 1, 3]] if order < 0 else matrix) @ pending.conj().T
                 circuit.prepend_program(
-                    two_qubits.written(two_qubits.checked(layers, wanted), wires)
+                    two_qubits.as_program(two_qubits.checked(layers, wanted), wires)
                 )
             else:
                 pending = circuit.isometry(completed(matrix, 1 << bits), wires)

@@ -13,7 +13,7 @@ from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 
-from ...circuits.blocks.mode_rotations import Rotation, onto, written
+from ...circuits.blocks.mode_rotations import Rotation, as_program, onto
 from ...circuits.cost import Cost
 from ...circuits.program import Unsolved
 from ...forms.fermions.gaussian import GaussianState, SlaterDeterminant
@@ -70,7 +70,7 @@ def _plan(
         rotations, bits = yield from sweeps
     except Unsolved:
         return []
-    program = written(rotations, bits)
+    program = as_program(rotations, bits)
     if isinstance(state, SlaterDeterminant):
         overlap = _overlap(state.orbitals, rotations, bits)
         program.phase += cmath.phase(overlap)

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...circuits.blocks.addition import add
 from ...circuits.cost import Cost
-from ...circuits.program import AND, FRAME, SPIN, Op, Program, inverted
+from ...circuits.program import AND, FRAME, PREPARE, Op, Program, inverted
 from ...diagrams.analysis.approximation import MARGIN
 from ...diagrams.core.bits import members
 from ...diagrams.table import NodeTable
@@ -132,7 +132,7 @@ class _Writer:
                 routing += gates
                 ops += gates
         prepare_gradient = [
-            Op(SPIN, (qubit,), (math.pi / 2, -math.pi / 2**k, 0.0), FRAME)
+            Op(PREPARE, (qubit,), (math.pi / 2, -math.pi / 2**k, 0.0), FRAME)
             for k, qubit in enumerate(self._gradient)
         ]
         return Program(

@@ -11,7 +11,7 @@ import numpy as np
 import rustworkx as rx
 
 from ...circuits.blocks.cliffords import shortened
-from ...circuits.blocks.css_states import ColumnElimination, LightWords
+from ...circuits.blocks.css_states import ColumnElimination, LowWeightWords
 from ...circuits.blocks.graph_states import GraphState, quarter_turn
 from ...circuits.cost import Cost
 from ...circuits.program import Op
@@ -93,7 +93,7 @@ def _css_plans(
 ) -> Iterator[Result]:
     """Yield circuits for a bipartite graph, which is a linear code but for H gates on one side."""
     n, k, rng = len(state.rows), len(pivots), random.Random(0)
-    words = LightWords([state.rows[q] | 1 << q for q in pivots])
+    words = LowWeightWords([state.rows[q] | 1 << q for q in pivots])
     last = [Op("h", (q,)) for q in sorted(set(range(n)) - set(pivots))] + state.undone[::-1]
     for turn, depth_weight in enumerate(islice(cycle(_DEPTH_WEIGHTS), min(_MAX_ROUNDS, n))):
         explorations = _LATER_EXPLORATIONS if turn else _FIRST_EXPLORATIONS

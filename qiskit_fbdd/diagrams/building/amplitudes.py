@@ -170,6 +170,11 @@ def _num_qubits(shape: tuple[int, ...], wanted: int | None) -> int:
     return size.bit_length() - 1
 
 
+def machine_epsilon(dtype: np.dtype) -> float:
+    """Return the relative rounding of a type of numbers, which is 0 for integers."""
+    return float(np.finfo(dtype).eps) if dtype.kind in "fc" else 0.0
+
+
 class Scale:
     """The norm of some amplitudes, measured and divided out without overflow.
 
@@ -179,7 +184,7 @@ class Scale:
 
     def __init__(self, blocks: Sequence[np.ndarray], normalize: bool) -> None:
         dtype = blocks[0].dtype
-        self.epsilon = float(np.finfo(dtype).eps) if dtype.kind in "fc" else 0.0
+        self.epsilon = machine_epsilon(dtype)
         """The relative rounding of the amplitudes as they were given."""
         self._dtype = complex if dtype.kind == "c" else float
         peaks = [np.abs(self._parts(block)).max(initial=0) for block in blocks]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Collection, Iterator, Sequence
+from functools import cache
 from typing import SupportsIndex, TypeVar, cast
 
 import numpy as np
@@ -83,6 +84,13 @@ def ones(mask: int) -> Iterator[int]:
         lowest = mask & -mask
         yield lowest.bit_length() - 1
         mask ^= lowest
+
+
+@cache
+def variable_tables(num_vars: int) -> tuple[int, ...]:
+    """Return the truth table of each variable: bit ``x`` is its value on input ``x``."""
+    everywhere = (1 << (1 << num_vars)) - 1
+    return tuple(everywhere // ((1 << (1 << k)) + 1) << (1 << k) for k in range(num_vars))
 
 
 def to_bits(values: Sequence[int], width: int) -> np.ndarray:

@@ -98,7 +98,7 @@ class SlaterDeterminant(GaussianState):
                 "the orbitals are linearly dependent, so every amplitude is zero: "
                 "give each particle a column that is independent of the others"
             )
-        epsilon = float(np.finfo(given.dtype).eps) if given.dtype.kind in "fc" else 0.0
+        epsilon = amplitudes.machine_epsilon(given.dtype)
         with np.errstate(all="ignore"):
             error = np.abs(orbitals.conj().T @ orbitals - np.eye(len(scales))).max(initial=0)
         if not normalize and not error <= max(1e-10, 32 * epsilon):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...diagrams.building.amplitudes import as_numbers
+from ...diagrams.building.amplitudes import as_numbers, machine_epsilon
 from ...process import tuned_process
 from . import mps
 from .mps import MatrixProduct, Site
@@ -40,7 +40,7 @@ def from_tensors(tensors: Any, normalize: bool) -> MatrixProduct:
         log_norm += log_entry + log_block
     sites[-1] = Site(k, sites[-1].tensor * carried / abs(carried))
     log_norm += math.log(abs(carried.item()))
-    epsilon = max(float(np.finfo(a.dtype).eps) if a.dtype.kind in "fc" else 0 for a in arrays)
+    epsilon = max(machine_epsilon(array.dtype) for array in arrays)
     if not normalize and abs(log_norm) > max(1e-10, 8 * epsilon * len(arrays)):
         power = log_norm / math.log(10)
         norm = f"{10**power:.12g}" if abs(power) < 300 else f"about 1e{power:.0f}"

@@ -89,11 +89,19 @@ class Network:
             values.append(value_of(node, inputs, everywhere))
         return values
 
+    def output_values(self, variables: Sequence[int], everywhere: int) -> list[int]:
+        """Return each output on many inputs at once, which are given as for :meth:`signals`."""
+        values = self.signals(variables, everywhere)
+        return [values[a >> 1] ^ (everywhere if a & 1 else 0) for a in self.outputs]
+
     def evaluate(self, x: int) -> int:
         """Return the outputs on one input, with output ``k`` in bit ``k``."""
         bits = format(x, "b")[::-1].ljust(self.num_vars, "0")[: self.num_vars]
-        values = self.signals(list(map(int, bits)), 1)
-        return sum((values[a >> 1] ^ a & 1) << k for k, a in enumerate(self.outputs))
+        return sum(bit << k for k, bit in enumerate(self.output_values(list(map(int, bits)), 1)))
+
+    def fanouts(self) -> Counter[int]:
+        """Return for each signal how many inputs of nodes read it."""
+        return Counter(a >> 1 for node in self.nodes for a in node.inputs)
 
     def only(self, outputs: Sequence[int]) -> Network:
         """Return the network of some literals."""

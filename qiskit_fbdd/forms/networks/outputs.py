@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from functools import lru_cache, reduce
 from operator import or_
 from typing import NamedTuple
@@ -41,7 +40,7 @@ def outputs_of(network: Network) -> Outputs:
     (root,) = network.outputs
     top = network.node(root)
     terms = [*top.inputs, root & 1] if top and top.operator is Operator.XOR else [root]
-    uses = Counter(a >> 1 for node in network.nodes for a in node.inputs)
+    uses = network.fanouts()
     builder = NetworkBuilder(network.num_vars)
     targets: list[int | None] = []
     factors: list[tuple[int, ...]] = []

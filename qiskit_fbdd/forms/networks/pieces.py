@@ -94,7 +94,7 @@ def decompose(network: Network, style: Style, one_term: bool) -> Decomposition:
     """
     (output,) = network.outputs
     decomposer = _Decomposer(network.num_vars, style)
-    uses = Counter(a >> 1 for node in network.nodes for a in node.inputs)
+    uses = network.fanouts()
     tops, root = {output >> 1}, network.node(output)
     if root and root.operator is Operator.XOR and not one_term:
         tops.update(a >> 1 for a in root.inputs if uses[a >> 1] == 1)
@@ -105,7 +105,7 @@ def decompose(network: Network, style: Style, one_term: bool) -> Decomposition:
 def decompose_outputs(network: Network, style: Style) -> Decomposition:
     """Return the pieces of a network, with a term for each output: one atom, or its negation."""
     decomposer = _Decomposer(network.num_vars, style)
-    uses = Counter(a >> 1 for node in network.nodes for a in node.inputs)
+    uses = network.fanouts()
     values = _outputs(network, decomposer, style, uses, set())
     return decomposer.holding([Piece((), decomposer.as_atom(value)) for value in values])
 

@@ -101,7 +101,7 @@ def _gates() -> dict[int, tuple[_Maker, tuple[int, ...], tuple[int, ...], int]]:
     return gates
 
 
-def with_cubes_apart(network: Network) -> Network:
+def with_cubes_unshared(network: Network) -> Network:
     """Return the network with each AND of variables copied into the ANDs that read it.
 
     A shared node takes up a qubit from its first reader to its last.

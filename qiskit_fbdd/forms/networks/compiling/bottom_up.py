@@ -36,7 +36,7 @@ def in_order(
 
 def _function(network: Network, engine: Engine, max_nodes: int, hidden: Set[int]) -> Function:
     functions = {0: engine.false}
-    uses = Counter(a >> 1 for node in network.nodes for a in node.inputs)
+    uses = network.fanouts()
     (output,) = network.outputs
 
     def taken(literal: int) -> Function:

@@ -10,8 +10,9 @@ from collections.abc import Generator, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
+from ....diagrams.core.bits import variable_tables
 from ....work import steps
-from .graph import Graph, columns
+from .graph import Graph
 from .small_functions import EVERYWHERE, NUM_INPUTS, build, fewest_ands
 
 _MAX_CUTS = 8
@@ -66,7 +67,7 @@ def _cuts(
         [
             (frozenset(leaves), leaves, truth ^ EVERYWHERE * (literal & 1))
             for _, leaves, truth, _ in [
-                (0.0, (literal >> 1,), columns(NUM_INPUTS)[0], 0.0),
+                (0.0, (literal >> 1,), variable_tables(NUM_INPUTS)[0], 0.0),
                 *known.get(literal >> 1, ()),
             ]
         ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import cache, reduce
+from functools import reduce
 
 from ..network import FALSE, TRUE, Network, NetworkBuilder, variable
 from ..pieces import ONE, Parity, Style, decompose_outputs
@@ -102,10 +102,3 @@ class Graph:
             self.gates.append(gate)
             self.uses.append(0)
         return literal
-
-
-@cache
-def columns(num_vars: int) -> list[int]:
-    """Return the truth table of each variable: bit ``x`` is its value on input ``x``."""
-    everywhere = (1 << (1 << num_vars)) - 1
-    return [everywhere // ((1 << (1 << k)) + 1) << (1 << k) for k in range(num_vars)]

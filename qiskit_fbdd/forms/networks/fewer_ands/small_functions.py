@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import combinations
 
-from ....diagrams.core.bits import members
+from ....diagrams.core.bits import members, variable_tables
 from ..network import FALSE, TRUE
-from .graph import Graph, columns
+from .graph import Graph
 
 NUM_INPUTS, EVERYWHERE = 4, 0xFFFF
 
@@ -99,7 +99,7 @@ def _factor_pairs(num_masks: int) -> list[tuple[int, int]]:
 def _parities(products: _Products) -> list[int]:
     """Return the truth table of each mask."""
     parities = [0]
-    for truth in (EVERYWHERE, *columns(NUM_INPUTS)):
+    for truth in (EVERYWHERE, *variable_tables(NUM_INPUTS)):
         parities += [other ^ truth for other in parities]
     for a, b in products:
         truth = parities[a] & parities[b]
@@ -113,6 +113,6 @@ def _nonlinear(truth: int) -> int:
 
 def _transform(bits: int) -> int:
     """Turn a truth table into the monomials of its polynomial, or back."""
-    for k, column in enumerate(columns(NUM_INPUTS)):
+    for k, column in enumerate(variable_tables(NUM_INPUTS)):
         bits ^= bits << (1 << k) & column
     return bits

@@ -8,9 +8,9 @@ from functools import reduce
 from itertools import combinations
 from operator import xor
 
-from ....diagrams.core.bits import members
+from ....diagrams.core.bits import members, variable_tables
 from ..network import TRUE
-from .graph import Graph, columns
+from .graph import Graph
 
 _INSIDE_PER_LEAF, _SIGNALS_PER_LEAF, _MAX_READERS = 4, 8, 12
 """Limits that keep the work for one gate constant. Wider ones seldom gain."""
@@ -36,7 +36,7 @@ class Window:
         self._graph = graph
         self.leaves, inside = _cut(graph, root, max_leaves, shared_cost)
         self._everywhere = (1 << (1 << len(self.leaves))) - 1
-        self._truths = truths = dict(zip(self.leaves, columns(len(self.leaves))))
+        self._truths = truths = dict(zip(self.leaves, variable_tables(len(self.leaves))))
         for signal in inside:
             truths[signal] = self._truth(signal)
         self.target = truths.pop(root)
@@ -95,7 +95,7 @@ class Window:
     def as_choices(self) -> Iterator[int]:
         """Yield the root as a multiplexer on a leaf, between functions of one AND at most."""
         graph = self._graph
-        for k, (leaf, column) in enumerate(zip(self.leaves, columns(len(self.leaves)))):
+        for k, (leaf, column) in enumerate(zip(self.leaves, variable_tables(len(self.leaves)))):
             low, high = self.target & ~column, self.target & column
             low, high = low | low << (1 << k), high | high >> (1 << k)
             if low == high or (a := self._simple(low)) is None:
