@@ -71,7 +71,10 @@ The target of ``AND`` is ``|0>``. That of ``UNAND`` is as an ``AND`` of its cont
 """
 
 PREPARE, UNPREPARE = "spin", "unspin"
-"""Both are ``u``. ``PREPARE`` acts on ``|0>``, and ``UNPREPARE`` gives ``|0>``, as a reset would."""
+"""Both are ``u``, with a promise that lets a reset stand in for the second.
+
+``PREPARE`` acts on ``|0>``, and ``UNPREPARE`` gives ``|0>``. Saved gates hold these two strings.
+"""
 
 _STANDARD = {AND: "rccx", UNAND: "rccx", PREPARE: "u", UNPREPARE: "u"}
 _PAIRS = {AND: UNAND, PREPARE: UNPREPARE, "s": "sdg", "t": "tdg"}

@@ -4,7 +4,7 @@ A state starts from ``|0...0>``, where it does not matter which data qubit is wh
 backwards from where its qubits must end, and the first swaps are free. An oracle's qubits are
 swapped back to where they began.
 
-Every program here has CX and CZ as its only gates on several qubits: see ``expansion.expanded_to_cx_and_cz``.
+Every program here has CX and CZ as its only gates on several qubits: see :mod:`.expansion`.
 """
 
 from __future__ import annotations
