@@ -28,9 +28,10 @@ from ..gates.sequence import GateSequence
 from .choosing.safety import GateContext
 from .reading.expansion import Expander
 from .reading.nesting import occurrences_within, operations, wrapped_circuit
-from .reading.readers import has_candidates, is_candidate, recognise
+from .reading.readers import is_candidate, recognise
 from .reading.requests import Request
 from .reading.runs import Placed, Run, can_join, cut_into_runs, num_wide_steps, runs
+from .reading.scan import has_candidates
 from .reading.wires import Wires
 
 Replace = Callable[[Request, GateContext], Gate | None]

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import logging
-from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable
-from dataclasses import asdict, replace
-from typing import Any, Literal, NamedTuple
+from collections.abc import Collection
+from dataclasses import asdict
+from typing import Any, Literal
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import AncillaRegister, Gate, Operation
+from qiskit.circuit import AncillaRegister
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.providers import BackendV2
@@ -18,36 +17,16 @@ from qiskit.transpiler import CouplingMap, PassManagerConfig, Target, Transforma
 from ..planning.goal import Goal
 from ..qiskit_internals import can_add_qubits, record_added_qubits
 from .choosing.candidates import ResolvedOptions
-from .choosing.choice import Choice, Chooser
+from .choosing.choice import Chooser
 from .choosing.device import Device, has_faulty_qubits
-from .choosing.inverses import StateGroup, find_uses, group_states
-from .choosing.safety import GateContext, Permission, Refusal, judge
 from .decisions import GateDecision
 from .reading.expansion import Expander
-from .reading.nesting import occurrences, opening_error
-from .reading.readers import has_candidates
-from .reading.requests import Request
-from .reading.wires import Wires
-from .rewriter import Rewriter
+from .reading.scan import may_have_candidates
+from .replacements import Setting, replace_gates
 
 _LOG = logging.getLogger(__name__)
-_OUT_OF_REACH = Refusal(
-    "It is under a power, in a controlled wrapper or in a wrapper with control flow.",
-    "Take it out of the wrapper.",
-)
-_UNREAD = Refusal(
-    "It has a parameter that is not bound, a definition that was changed, or too many terms.",
-    "Bind its parameters, or use a new gate with no definition assigned.",
-)
 _UNLIMITED = 100_000
 """Stands for any number of qubits: no plan needs as many."""
-
-
-class _SharedAncillas(NamedTuple):
-    """The clean qubits that every use of a state has, and how many of those are new to some use."""
-
-    num_clean_everywhere: int
-    num_new_everywhere: int
 
 
 class FBDDSynthesis(TransformationPass):
@@ -140,105 +119,33 @@ class FBDDSynthesis(TransformationPass):
         Args:
             dag: The circuit.
         """
-        circuit = dag_to_circuit(dag, copy_operations=False)
-        chooser = Chooser(self._device, self._options)
         decisions: list[GateDecision] = []
-
-        def record(name: str, choice: Choice) -> None:
-            decisions.append(GateDecision.of(name, choice, chooser.pricer.unit))
-            _LOG.info("%s", decisions[-1])
-
-        if has_candidates(circuit) and (rebuilt := self._rebuild(circuit, chooser, record)):
-            dag = circuit_to_dag(rebuilt, copy_operations=False)
-        for operation in occurrences(circuit, opening_error):
-            reason = f"It cannot be opened: {opening_error(operation)}."
-            record(operation.name, Choice(None, refusal=Refusal(reason, "Bind its parameters.")))
+        if may_have_candidates(dag):
+            circuit = dag_to_circuit(dag, copy_operations=False)
+            chooser, expander = Chooser(self._device, self._options), Expander(self._device.basis)
+            setting = self._setting(circuit.num_qubits)
+            rewritten, width, decisions = replace_gates(circuit, setting, chooser, expander)
+            if rewritten is not None:
+                result = circuit.copy_empty_like()
+                if width > circuit.num_qubits:
+                    self._widen(result, width - circuit.num_qubits)
+                dag = circuit_to_dag(rewritten.fill(result, range(width)), copy_operations=False)
+        for decision in decisions:
+            _LOG.info("%s", decision)
         self.property_set["fbdd_decisions"] = decisions
         # A new dictionary leaves the input's alone, and plain values let QPY write it as JSON.
         dag.metadata = {**(dag.metadata or {}), "fbdd_decisions": list(map(asdict, decisions))}
         return dag
 
-    def _rebuild(
-        self, circuit: QuantumCircuit, chooser: Chooser, record: Callable[[str, Choice], None]
-    ) -> QuantumCircuit | None:
-        """Return the circuit with its replacements, or ``None`` if there are none."""
-        n, device = circuit.num_qubits, self._device
-        capacity = device.capacity(n) if device.parts else self._num_target_qubits
-        may_add = self._add_qubits and self.property_set["layout"] is None and can_add_qubits()
-        zero = set(range(n) if self._initially_zero else ())
-        if may_add:
-            zero.update(range(n, capacity))
-        expander = Expander(device.basis)
-        groups = group_states(find_uses(circuit), [circuit])
-        shared = self._shared_ancillas(circuit, zero, groups, expander)
-
-        def replacement(request: Request, context: GateContext) -> Gate | None:
-            room = max(0, capacity - request.base.num_qubits + request.num_ancillas)
-            context = replace(
-                context,
-                max_ancillas=min(room, self._max_ancillas),
-                device_obstacle=device.obstacle(n),
-                everywhere=self._everywhere,
-            )
-            if (group := groups.get(request.key())) in shared:
-                context = replace(context, everywhere=True, **shared[group]._asdict())
-            choice = chooser.decide(request, context, group)
-            record(request.label or request.operation.name, choice)
-            return None if choice.refusal or not choice.gate else request.modified(choice.gate)
-
-        def skip(operation: Operation, is_hidden: bool) -> None:
-            record(operation.name, Choice(None, refusal=_OUT_OF_REACH if is_hidden else _UNREAD))
-
-        rewriter = Rewriter(replacement, expander, n, skip)
-        rewritten = rewriter.rewrite(circuit, range(n), Wires(zero))
-        if not rewriter.num_replaced:
-            return None
-        result = circuit.copy_empty_like()
-        if rewriter.width > n:
-            self._widen(result, rewriter.width - n)
-        return rewritten.fill(result, range(result.num_qubits))
-
-    def _shared_ancillas(
-        self,
-        circuit: QuantumCircuit,
-        zero: set[int],
-        groups: dict[Hashable, StateGroup],
-        expander: Expander,
-    ) -> dict[StateGroup, _SharedAncillas]:
-        """Return the ancillas for each state whose uses all get one new unitary.
-
-        That takes ``replace_everywhere``, or a state for which Qiskit has no unitary to keep. A
-        state is left out if some use is hidden from the rewriter and would keep the old one.
-        """
-        permissions: dict[StateGroup, list[Permission]] = defaultdict(list)
-        refused: dict[StateGroup, dict[Hashable, Request]] = defaultdict(dict)
-
-        def survey(request: Request, context: GateContext) -> None:
-            if not request.depends_on_input or (group := groups[request.key()]).obstacle:
-                return
-            if isinstance(judge(request, context), Refusal):
-                refused[group][request.key()] = request
-            if_shared = replace(
-                context,
-                everywhere=True,
-                num_clean_everywhere=context.num_clean,
-                num_new_everywhere=context.num_new,
-            )
-            if isinstance(verdict := judge(request, if_shared), Permission) and verdict.is_shared:
-                permissions[group].append(verdict)
-
-        if groups:
-            n = circuit.num_qubits
-            Rewriter(survey, expander, n).rewrite(circuit, range(n), Wires(zero))
-        shared = {}
-        for group, found in permissions.items():
-            if len(found) < sum(use.request.depends_on_input for use in group.uses):
-                continue
-            if self._everywhere or any(r.has_no_unitary() for r in refused[group].values()):
-                num_clean = min(permission.max_ancillas for permission in found)
-                num_idle = min(permission.max_ancillas - permission.num_new for permission in found)
-                shared[group] = _SharedAncillas(num_clean, num_clean - num_idle)
-        return shared
+    def _setting(self, num_qubits: int) -> Setting:
+        """Return what the device and the options allow, for a circuit of this width."""
+        device = self._device
+        capacity = device.capacity(num_qubits) if device.parts else self._num_target_qubits
+        zero = set(range(num_qubits) if self._initially_zero else ())
+        if self._add_qubits and self.property_set["layout"] is None and can_add_qubits():
+            zero.update(range(num_qubits, capacity))
+        obstacle = device.obstacle(num_qubits)
+        return Setting(frozenset(zero), capacity, self._max_ancillas, obstacle, self._everywhere)
 
     def _widen(self, circuit: QuantumCircuit, count: int) -> None:
         """Add ancillas, in a register whose name is not taken."""

@@ -126,7 +126,7 @@ def test_a_gate_that_cannot_be_opened_yet(is_wrapped):
     circuit.append(PhaseOracleGate(WIDE), range(6))
     result = transpile(circuit, **STAGE)
     assert result.num_parameters == 2
-    oracle, features = decisions(result)
+    features, oracle = decisions(result)
     assert oracle["replaced"] and "unbound" in features["reason"]
 
 

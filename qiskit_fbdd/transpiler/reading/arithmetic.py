@@ -74,7 +74,8 @@ def _piecewise_linear(gate: library.PiecewiseLinearPauliRotationsGate) -> Steps:
 
 
 def _piecewise_polynomial(gate: library.PiecewisePolynomialPauliRotationsGate) -> Steps:
-    neighbours = zip(gate.coeffs, [[], *gate.coeffs])
+    pieces: list[Sequence[float]] = list(gate.coeffs)
+    neighbours = zip(pieces, [(), *pieces])
     changes = [[a - b for a, b in zip_longest(*pair, fillvalue=0)] for pair in neighbours]
     n = gate.num_qubits - 1 - (len(gate.breakpoints) > 2)
     return _piecewise(n, gate.basis, gate.breakpoints[:-1], changes)

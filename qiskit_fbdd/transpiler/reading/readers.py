@@ -7,10 +7,8 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from qiskit import QuantumCircuit
 from qiskit.circuit import (
     AnnotatedOperation,
-    ControlFlowOp,
     ControlledGate,
     ControlModifier,
     Instruction,
@@ -30,8 +28,9 @@ from ...gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 from ...gates.state_preparation import WFBDDStatePreparation, undoes_state
 from ...qiskit_internals import is_inverted, oracle_formula
 from .arithmetic import ARITHMETIC, READ_BY_DEFINITION
-from .nesting import occurrences_within, wrapped_circuit
+from .nesting import opening_error
 from .requests import Request
+from .tables import TABLE_READERS
 
 _OUR_GATES = WFBDDStatePreparation, FBDDPhaseOracle, FBDDBitFlipOracle
 _UNREADABLE = "This version of Qiskit keeps the gate's contents in a way that is not known."
@@ -85,6 +84,7 @@ _READERS: dict[type, Callable[..., Request | None]] = {
     StatePreparation: _read_preparation,
     Initialize: partial(_read_amplitudes, resets=True),
     Isometry: _read_isometry,
+    **TABLE_READERS,
 }
 """The reader for each class. A subclass may define itself differently, so it is not read."""
 
@@ -109,29 +109,9 @@ def recognise(operation: Operation) -> Request | None:
 
 def is_candidate(operation: Operation) -> bool:
     """Return whether an operation is one of those that get a decision, even if out of reach."""
-    return type(operation) in (*ARITHMETIC, *READ_BY_DEFINITION) or bool(recognise(operation))
-
-
-def has_candidates(circuit: QuantumCircuit) -> bool:
-    """Return whether a circuit may hold a gate to replace, at any depth."""
-    for instruction in circuit.data:
-        if instruction.is_standard_gate():
-            if len(instruction.qubits) > 2:
-                return True
-        elif isinstance(operation := instruction.operation, ControlFlowOp):
-            if any(map(has_candidates, operation.blocks)):
-                return True
-        elif (inner := wrapped_circuit(operation)) is not None:
-            if has_candidates(inner):
-                return True
-        elif any(occurrences_within(operation, _is_wide_or_candidate)):
-            return True
-    return False
-
-
-def _is_wide_or_candidate(operation: Operation) -> bool:
-    is_controlled = isinstance(operation, ControlledGate | AnnotatedOperation)
-    return (is_controlled and operation.num_qubits > 2) or is_candidate(operation)
+    if type(operation) in (*ARITHMETIC, *READ_BY_DEFINITION):
+        return True
+    return bool(recognise(operation) or opening_error(operation))
 
 
 def _read_controlled(gate: ControlledGate) -> Request | None:

@@ -63,7 +63,8 @@ class Trace(Wires):
             self._axes[target] = step.action
             self._assumed_zero.discard(target)
             self._set(target, self._starts[target])
-        if self._axes.get(target) is not (step.action if step.action in (RX, RY) else None):
+        axis = None if target is None else self._axes.get(target)
+        if axis is not (step.action if step.action in (RX, RY) else None):
             return False
         self._used.update(controls if target is None else [*controls, target])
         if target is None:
