@@ -14,11 +14,12 @@ from .choosing.choice import Choice, Chooser
 from .choosing.inverses import StateGroup, find_uses, group_states
 from .choosing.safety import GateContext, Permission, Refusal, judge
 from .decisions import GateDecision
+from .placing import Rewritten
 from .reading.expansion import Expander
 from .reading.nesting import opening_error
 from .reading.requests import Request
 from .reading.wires import Wires
-from .rewriter import Rewriter, Rewritten
+from .rewriter import Rewriter
 
 _OUT_OF_REACH = Refusal(
     "It is under a power, in a controlled wrapper or in a wrapper with control flow.",
@@ -92,7 +93,8 @@ def replace_gates(
 
     rewriter = Rewriter(replacement, expander, n, skip)
     rewritten = rewriter.rewrite(circuit, range(n), Wires(setting.zero))
-    return Replaced(rewritten if rewriter.num_replaced else None, rewriter.width, decisions)
+    placer = rewriter.placer
+    return Replaced(rewritten if placer.num_replaced else None, placer.width, decisions)
 
 
 def _shared_ancillas(

@@ -1,12 +1,8 @@
-"""A walk over a circuit that knows which qubits are in ``|0>``, and swaps gates on the way.
-
-Qubits are numbered as in the outermost circuit; the numbers past its width are new qubits.
-"""
+"""A walk over a circuit that knows which qubits are in ``|0>``, and swaps gates on the way."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -15,59 +11,21 @@ from qiskit.circuit import (
     ContinueLoopOp,
     ControlFlowOp,
     ForLoopOp,
-    Gate,
-    Instruction,
     Operation,
     Qubit,
-    Reset,
     WhileLoopOp,
 )
 
-from ..gates.base import AncillaGate
-from ..gates.sequence import GateSequence
-from .choosing.safety import GateContext
+from .placing import KEEPS_BITS, Placer, Replace, Rewritten, follow
 from .reading.expansion import Expander
 from .reading.nesting import occurrences_within, operations, wrapped_circuit
 from .reading.readers import is_candidate, recognise
-from .reading.requests import Request
 from .reading.runs import Placed, Run, can_join, cut_into_runs, num_wide_steps, runs
 from .reading.scan import has_candidates
 from .reading.wires import Wires
 
-Replace = Callable[[Request, GateContext], Gate | None]
-"""Returns the gate to put in a request's place, on its data qubits and then some clean ones."""
-
 Skip = Callable[[Operation, bool], None]
 """Is told of a candidate that gets no offer, and whether that is because another gate hides it."""
-
-_KEEPS_BITS = frozenset(["barrier", "delay", "id", "measure"])
-
-
-@dataclass
-class Rewritten:
-    """Operations on numbered qubits."""
-
-    steps: list[tuple[Operation, Sequence[int], Sequence[Any]]] = field(default_factory=list)
-    phase: Any = 0.0
-
-    @property
-    def qubits(self) -> set[int]:
-        """The qubits that are used."""
-        return {qubit for _, qubits, _ in self.steps for qubit in qubits}
-
-    def add_circuit(self, circuit: QuantumCircuit, qubits: Sequence[int]) -> None:
-        """Append the gates of a circuit, whose qubit ``k`` is number ``qubits[k]``."""
-        number = dict(zip(circuit.qubits, qubits))
-        self.steps += [(i.operation, [number[q] for q in i.qubits], []) for i in circuit.data]
-        self.phase += circuit.global_phase
-
-    def fill(self, circuit: QuantumCircuit, qubits: Sequence[int]) -> QuantumCircuit:
-        """Append the steps to an empty circuit, whose qubit ``k`` is number ``qubits[k]``."""
-        qubit = dict(zip(qubits, circuit.qubits))
-        circuit.global_phase += self.phase
-        for operation, numbers, clbits in self.steps:
-            circuit.append(operation, [qubit[number] for number in numbers], clbits, copy=False)
-        return circuit
 
 
 class Rewriter:
@@ -83,11 +41,8 @@ class Rewriter:
     def __init__(
         self, replace: Replace, expander: Expander, width: int, skip: Skip | None = None
     ) -> None:
-        self._replace, self._expander, self._skip = replace, expander, skip
-        self._native = expander.native
-        self.num_replaced = 0
-        self.width = width
-        """The circuit's qubits, with those that replacements have added."""
+        self.placer = Placer(replace, expander.native, width)
+        self._expander, self._native, self._skip = expander, expander.native, skip
 
     def rewrite(
         self, circuit: QuantumCircuit, qubits: Sequence[int], wires: Wires, is_final: bool = True
@@ -120,7 +75,7 @@ class Rewriter:
 
     def _write_run(self, run: Run, wires: Wires, result: Rewritten) -> None:
         """Replace a run as a whole, or else each of its gates that can be."""
-        if run.request and self._offer(run.request, list(run.qubits), wires, result):
+        if run.request and self.placer.offer(run.request, list(run.qubits), wires, result):
             for member in run.members:
                 wires.follow(member.steps or (), member.qubits)
             return
@@ -145,8 +100,8 @@ class Rewriter:
         request = None
         if not member.instruction.is_standard_gate():
             if request := recognise(operation):
-                if self._offer(request, qubits, wires, result, member.is_final):
-                    _follow(member, request, wires)
+                if self.placer.offer(request, qubits, wires, result, member.is_final):
+                    follow(member, request, wires)
                     return
             elif (inner := self._opened(operation)) is not None:
                 result.phase += inner.global_phase
@@ -162,7 +117,7 @@ class Rewriter:
                 for candidate in occurrences_within(operation, is_candidate):
                     self._skip(candidate, candidate is not operation)
         result.steps.append((operation, qubits, member.clbits))
-        _follow(member, request, wires)
+        follow(member, request, wires)
 
     def _opened(self, operation: Operation) -> QuantumCircuit | None:
         """Control flow keeps a wrapper closed, since its conditions name the wrapper's own bits."""
@@ -171,46 +126,11 @@ class Rewriter:
         has_flow = any(isinstance(op, ControlFlowOp) for op in operations(inner))
         return inner if not has_flow and has_candidates(inner) else None
 
-    def _offer(
-        self,
-        request: Request,
-        qubits: list[int],
-        wires: Wires,
-        result: Rewritten,
-        is_final: bool = False,
-    ) -> bool:
-        split, zero = len(qubits) - request.num_ancillas, wires.zero
-        qubits, own = qubits[:split], qubits[split:]
-        idle = own + sorted(zero.difference(qubits, own))
-        num_new = sum(qubit >= self.width for qubit in idle)
-        context = GateContext(
-            from_zero=zero.issuperset(qubits[request.num_controls :]),
-            num_clean=len(idle),
-            num_new=num_new,
-            num_dirty=max(0, self.width - len(qubits) - len(idle) + num_new),
-            has_clean_ancillas=zero.issuperset(own),
-            is_final=is_final,
-            is_native=request.operation.name in self._native,
-        )
-        gate = self._replace(request, context)
-        if gate is None:
-            return False
-        if request.resets:
-            result.steps += [(Reset(), [qubit], []) for qubit in qubits]
-        used = qubits + idle[: gate.num_qubits - len(qubits)]
-        if isinstance(gate, GateSequence):  # Its parts say more in a drawing than it does.
-            result.add_circuit(gate.definition, used)
-        else:
-            result.steps.append((gate, used, []))
-        self.width = max(self.width, max(used) + 1)
-        self.num_replaced += 1
-        return True
-
     def _control_flow(
         self, operation: ControlFlowOp, qubits: list[int], wires: Wires
     ) -> tuple[Operation, list[int]]:
         """Rewrite each block, and widen them all by the qubits that any of them borrows."""
-        before, entry = self.num_replaced, set(wires.zero)
+        before, entry = self.placer.num_replaced, set(wires.zero)
         still_zero = entry.intersection(qubits)
         if isinstance(operation, ForLoopOp | WhileLoopOp):
             entry.difference_update(qubits)  # Later rounds start from the body's own output.
@@ -223,7 +143,7 @@ class Rewriter:
             bodies.append(self.rewrite(block, qubits, after := Wires(entry), is_final=False))
             still_zero &= after.zero
         wires.forget(set(qubits) - still_zero)
-        if self.num_replaced == before:
+        if self.placer.num_replaced == before:
             return operation, qubits
         borrowed = sorted(set().union(*(body.qubits for body in bodies)).difference(qubits))
         blocks = []
@@ -234,30 +154,6 @@ class Rewriter:
         return operation.replace_blocks(blocks), qubits + borrowed
 
 
-def _follow(member: Placed, request: Request | None, wires: Wires) -> None:
-    """Note what an instruction does to the qubits. Any replacement does the same."""
-    qubits = member.qubits
-    if member.steps is not None:
-        wires.follow(member.steps, qubits)
-        return
-    operation = member.instruction.operation
-    if isinstance(operation, Reset):
-        wires.reset(qubits)
-    elif operation.name in _KEEPS_BITS and type(operation) not in (Gate, Instruction):
-        wires.forget(wires.after_hadamard.intersection(qubits) if member.clbits else ())
-    elif request is not None and request.is_redefined:
-        wires.forget(qubits)
-    else:
-        owner = request or (operation if isinstance(operation, AncillaGate) else None)
-        split = len(qubits) - (owner.num_ancillas if owner else 0)
-        changed = None if request is None or request.doubt else request.changed_qubits
-        if not wires.zero.issuperset(qubits[split:]):
-            wires.forget(qubits)
-        else:
-            data = qubits[:split]
-            wires.follow_unknown(data, data if changed is None else [data[k] for k in changed])
-
-
 def _final_positions(circuit: QuantumCircuit) -> set[int]:
     """Return the positions of the operations that no later gate shares a qubit with."""
     final, used_later = set(), set[Qubit]()
@@ -265,7 +161,7 @@ def _final_positions(circuit: QuantumCircuit) -> set[int]:
         instruction = circuit.data[position]
         if used_later.isdisjoint(instruction.qubits):
             final.add(position)
-        if instruction.name not in _KEEPS_BITS:
+        if instruction.name not in KEEPS_BITS:
             used_later.update(instruction.qubits)
         if len(used_later) == circuit.num_qubits:
             break
