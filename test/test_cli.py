@@ -49,6 +49,14 @@ def test_a_public_formula(run, public_data):
     assert status == 0 and "solutions: 8\n" in out and "exhaustive" in out
 
 
+def test_the_users_own_words_are_not_reworded_as_flags(run, tmp_path):
+    (path := tmp_path / "max_nodes_effort=2.cnf").write_text("p cnf 1 1\ncoupling_map 0\n")
+    assert f"{path}, line 2: expected a literal, found 'coupling_map'" in run("info", path)[2]
+    path.write_text(TIMETABLE.read_text())
+    error = run("info", path, "--max-nodes", "5")[2]
+    assert path.name in error and "raise --max-nodes" in error
+
+
 def test_the_objective_is_printed(run, tmp_path):
     (path := tmp_path / "and.cnf").write_text("p cnf 4 4\n1 0\n2 0\n3 0\n4 0\n")
     status, out, _ = run("oracle", path, "--objective", "t")

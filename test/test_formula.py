@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 from qiskit_fbdd import FBDD, FBDDBitFlipOracle, FBDDPhaseOracle, Formula, LimitError
+from qiskit_fbdd.inputs.formula import side_by_side
 from test import circuits
 from test.random_diagrams import seeds
 
@@ -160,3 +161,10 @@ def test_oracles_take_formulas(options):
     circuits.assert_maps(gate.control(), both, np.stack([start, wanted], axis=1).ravel())
     with pytest.raises(ValueError, match="one output, not 2"):
         FBDDPhaseOracle(Formula.from_expression(texts))
+
+
+def test_a_constant_output_does_not_stop_the_others_from_matching_by_name():
+    outputs = [FBDD.from_expression(text) for text in ("a & ~b", "True", "b & ~c")]
+    formula = side_by_side(outputs)
+    assert formula.var_names == ("a", "b", "c")
+    assert [formula.evaluate(x) for x in range(8)] == [2, 3, 6, 6, 2, 3, 2, 2]

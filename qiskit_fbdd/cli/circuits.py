@@ -53,13 +53,13 @@ def oracle(content: Content, arguments: Namespace) -> int:
     if not arguments.bit_flip:
         theta = math.pi if arguments.theta is None else arguments.theta
         make = partial(FBDDPhaseOracle, theta=theta)
-    function = _function(content, held, arguments)
+    function = _oracle_input(content, held, arguments)
     gate = make(function, method=arguments.method, **_options(arguments))
-    order = [f"input qubits: {_placed(held.var_names, 0)}"]
+    order = [f"input qubits: {_qubit_list(held.var_names, 0)}"]
     if not given_names(held) and held.num_vars:
         order = [f"input qubits: 0 to {held.num_vars - 1}, the file's variables in order"]
     if arguments.bit_flip:
-        order.append(f"target qubits: {_placed(content.formula().output_names, held.num_vars)}")
+        order.append(f"target qubits: {_qubit_list(content.formula().output_names, held.num_vars)}")
     return _finish(function, gate, arguments, order + _hint(gate, partial(make, held), arguments))
 
 
@@ -67,17 +67,20 @@ def cost_oracle(cost: CostFunction, arguments: Namespace) -> int:
     """Run ``oracle`` on an integer-valued expression, and return the exit status."""
     options = _options(arguments)
     gate = FBDDPhaseOracle(cost.text, arguments.theta, method=arguments.method, **options)
-    return _finish(cost, gate, arguments, [f"input qubits: {_placed(cost.var_names, 0)}"])
+    return _finish(cost, gate, arguments, [f"input qubits: {_qubit_list(cost.var_names, 0)}"])
 
 
 def _options(arguments: Namespace) -> Any:
     return {name: getattr(arguments, name, None) for name in Options.__annotations__}
 
 
-def _function(
+def _oracle_input(
     content: Content, held: FBDD | Formula, arguments: Namespace
 ) -> FBDD | WFBDD | Formula:
-    """Return the formula wherever the planner is to choose, or no diagram will do."""
+    """Return the function as a diagram or as a formula, whichever the method needs.
+
+    A search gets it as it was read. The default method gets a diagram, if one fits the node limit.
+    """
     if arguments.method == "network":
         return content.formula()
     if isinstance(held, FBDD) or held.num_outputs > 1 or arguments.method == "auto":
@@ -90,17 +93,17 @@ def _function(
     return held
 
 
-def _placed(names: Sequence[str], first: int) -> str:
+def _qubit_list(names: Sequence[str], first: int) -> str:
     return " ".join(f"{qubit}={name}" for qubit, name in enumerate(names, first)) or "none"
 
 
 def _hint(gate: DiagramGate, make: Callable[..., DiagramGate], arguments: Namespace) -> list[str]:
-    """Return a line that says what a search would save, if there was none and it would."""
+    """Return a line that recommends a search, unless one was run or a brief one saves nothing."""
     if arguments.method or gate.method != "node" or asks_for_search(_options(arguments)):
         return []
     if (num_cx := gate.resources().num_cx) > _HINT_MAX_CX:
         return ["hint: --method auto searches for a cheaper circuit"]
-    # A search that is refused costs the hint, and not the circuit.
+    # If this search fails, only the hint is lost.
     with suppress(ValueError), stage("Looking for a cheaper circuit"):
         found = make(method="auto", effort=_HINT_EFFORT).resources()
         if found.num_cx < num_cx:

@@ -7,6 +7,7 @@ from argparse import Namespace
 from decimal import Decimal
 
 from ..formats.loading import Content
+from ..formats.netlist import chosen_formula
 from ..formats.source import Options, Source
 from ..forms.networks.expression import CostError
 from ..inputs.cost import CostFunction
@@ -37,10 +38,10 @@ def cost_of(arguments: Namespace) -> CostFunction | None:
 def content_of(arguments: Namespace) -> Content:
     """Read the file, or the expressions."""
     options = Options(
-        arguments.output,
-        arguments.max_nodes,
-        arguments.normalize,
-        arguments.project,
+        output=arguments.output,
+        max_nodes=arguments.max_nodes,
+        normalize=arguments.normalize,
+        project=arguments.project,
         all_outputs=getattr(arguments, "bit_flip", False),
         num_vars=arguments.num_vars,
         pad=arguments.pad,
@@ -51,26 +52,23 @@ def content_of(arguments: Namespace) -> Content:
     try:
         return Content.read(arguments.file, options)
     except OSError as error:
-        if re.search(r"[&|^]|^[~!]\w+$|\w\(.*,", arguments.file):
+        if re.search(r"[&|^]|^[~!]\w+$|\w\(.*,", arguments.file):  # It looks like an expression.
             cause = f"{arguments.file}: {error.strerror}"
             raise ValueError(f"{cause}. To give an expression, put -e before it") from None
         raise
 
 
 def _of_expressions(texts: list[str], options: Options) -> Content:
-    name = "--expression"
+    source = Source("--expression")
     if options.num_vars is not None:
         raise ValueError("num_vars= is only for decision-DNNF (.nnf) files")
-    with Source(name, b"").naming_errors():
+    with source.naming_errors():
         formula = Formula.from_expression(texts)
-    if options.output is None:
-        if len(texts) > 1 and not options.all_outputs:
-            raise ValueError("several expressions need oracle --bit-flip: or join them with &")
-    else:
-        names, network = list(formula.output_names), network_of(formula)
-        (k,) = Source(name, b"").choose_outputs(options, len(names), names)
-        formula = Formula(network.only([network.outputs[k]]), formula.var_names, [names[k]])
-    return Content(name, formula, options.max_nodes)
+    if options.output is None and len(texts) > 1 and not options.all_outputs:
+        raise ValueError("several expressions need oracle --bit-flip: or join them with &")
+    network, names = network_of(formula), list(formula.output_names)
+    formula = chosen_formula(source, options, network, formula.var_names, names)
+    return Content(source.name, formula, options.max_nodes)
 
 
 def describe(given: FBDD | WFBDD | Formula | CostFunction) -> None:

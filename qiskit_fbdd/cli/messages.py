@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 
 from ..diagrams.building.amplitudes import PYTHON_ADVICE
@@ -21,11 +22,12 @@ _FLAG_FOR = {
     "effort=": "--effort ",
     "coupling_map": "--coupling-map",
 }
+_USERS_TEXT = r"(?<!\S)(?:'[^']*'|\S*[./\\][A-Za-z]\S*)"
+"""A quoted word or a file's name, which stays as it is even if it holds a keyword."""
+_PIECES = re.compile("|".join([_USERS_TEXT, *map(re.escape, _FLAG_FOR)]))
 
 
 def say(kind: str, message: object) -> None:
     """Print one line on standard error."""
-    text = " ".join(str(message).split())
-    for keyword, flag in _FLAG_FOR.items():
-        text = text.replace(keyword, flag)
+    text = _PIECES.sub(lambda m: _FLAG_FOR.get(m[0], m[0]), " ".join(str(message).split()))
     print(f"qiskit-fbdd: {kind}: {text}", file=sys.stderr)

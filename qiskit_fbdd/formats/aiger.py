@@ -9,14 +9,17 @@ from typing import NamedTuple
 
 from ..forms.networks.network import Network, NetworkBuilder, variable
 from ..inputs.formula import Formula
-from .netlist import NO_LATCHES, Cover, Netlist
-from .source import Options, Source, shorten
+from .netlist import NO_LATCHES, Cover, Netlist, chosen_formula
+from .quoting import shorten
+from .source import Options, Source
 
 _SYMBOL = re.compile(r"([iob])([0-9]{1,30})\s+(.+)")
 _Lines = Iterator[tuple[int, str]]
 
 
 class _Counts(NamedTuple):
+    """The header's numbers. ``largest`` is its M, the largest index of a variable."""
+
     largest: int
     inputs: int
     plain_outputs: int
@@ -37,10 +40,7 @@ def read(source: Source, options: Options) -> Formula:
     if var_names and len(set(var_names)) < len(var_names):
         source.warn(None, "the names of the inputs are ignored, since two are the same")
         var_names = None
-    chosen = source.choose_outputs(options, counts.outputs, names)
-    if len(chosen) < counts.outputs:
-        network = network.only([network.outputs[k] for k in chosen])
-    return Formula(network, var_names, names and [names[k] for k in chosen])
+    return chosen_formula(source, options, network, var_names, names)
 
 
 def _ascii(source: Source) -> tuple[_Counts, Network, _Lines]:

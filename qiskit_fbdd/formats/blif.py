@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from itertools import chain
 
 from ..inputs.formula import Formula
-from .netlist import NO_LATCHES, Cover, Netlist
-from .source import Options, Source, shorten
+from .netlist import NO_LATCHES, Cover, Netlist, chosen_formula
+from .quoting import shorten
+from .source import Options, Source
 
 _REFUSED = {
     ".latch": NO_LATCHES,
@@ -49,7 +50,7 @@ def read(source: Source, options: Options) -> Formula:
             netlist.add_gate(gate.name, gate.cover())
         has_begun, gate = bool(has_begun or gate or outputs or netlist.inputs), None
         if keyword in (".end", ".e", ".exdc") or (keyword == ".model" and has_begun):
-            _pass_over(source, chain([(number, words)], statements))
+            _check_rest(source, chain([(number, words)], statements))
             break
         if keyword in (".inputs", ".input"):
             for name in words[1:]:
@@ -64,26 +65,22 @@ def read(source: Source, options: Options) -> Formula:
             unknown = f"{shorten(' '.join(words))} is no statement of combinational BLIF"
             raise source.error(number, _REFUSED.get(keyword, unknown))
     else:
-        # The format lets .end be left out, but a gate with no row yet is more likely a cut.
+        # The format lets .end be left out, but a gate with no row yet is more likely cut short.
         if gate and gate.inputs and not gate.rows:
             raise source.error(number, "the file ends before this gate's rows, and has no .end")
         if gate:
             netlist.add_gate(gate.name, gate.cover())
     if not outputs:
-        advice = ", and only the first is read" * (keyword == ".model")
+        advice = ", and only the first is read" if keyword == ".model" else ""
         raise source.error(number, f"the model has no .outputs{advice}")
     for name, rows in _CONSTANTS.items():
         if not netlist.is_driven(name):
             netlist.add_gate(name, Cover(None, (), rows))
     names = [name for _, name, _ in outputs]
-    chosen = source.choose_outputs(options, len(outputs), names)
-    network = netlist.network(outputs)
-    if len(chosen) < len(outputs):
-        network = network.only([network.outputs[k] for k in chosen])
-    return Formula(network, netlist.inputs, [names[k] for k in chosen])
+    return chosen_formula(source, options, netlist.network(outputs), netlist.inputs, names)
 
 
-def _pass_over(source: Source, rest: Iterator[tuple[int, list[str]]]) -> None:
+def _check_rest(source: Source, rest: Iterator[tuple[int, list[str]]]) -> None:
     """Check what follows the first model. With a subcircuit there, the first is only a part."""
     lines: dict[str, int] = {}
     for number, words in rest:

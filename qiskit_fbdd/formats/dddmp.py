@@ -11,7 +11,8 @@ from ..inputs.fbdd import FBDD
 from ..inputs.formula import Formula
 from . import dddmp_binary
 from .header import Header
-from .source import Options, Source, shorten
+from .quoting import shorten
+from .source import Options, Source
 
 _VERSIONS = ("DDDMP-1.0", "DDDMP-2.0", "DDDMP-3.0")
 _TERMINALS = {"0": 0, "F": 0, "1": 1, "T": 1}
@@ -19,8 +20,9 @@ _BINARY_MODE = re.compile(rb"^[ \t]*\.mode[ \t]+B\s", re.MULTILINE)
 _START_OF_NODES = re.compile(rb"^[ \t]*\.nodes[ \t\r]*\n", re.MULTILINE)
 
 _COPIES, _ALWAYS_COPIED = 4, 1_000_000
-"""Separate diagrams plan better, so they may take this many times the file's nodes, or this many
-rows if that is more. Past that, memory would grow as the roots times the nodes."""
+"""Each root gets a diagram of its own, which gives cheaper circuits, while those diagrams together
+have at most ``_COPIES`` times the file's nodes, or ``_ALWAYS_COPIED`` nodes if that is more.
+With no such limit, memory would grow as the roots times the nodes."""
 
 _Node = tuple[int | None, int, int, int, int]
 """A line, a node's number, its variable's rank, its 1-child and its 0-child.
@@ -101,12 +103,12 @@ def _warn_of_free_variables(
     free = [name for name in header.words.get(".orderedvarnames", ()) if name not in support]
     which = f"{num_free:,} of the {num_free + num_vars:,} variables"
     if len(free) == num_free:
-        which = ", ".join(map(shorten, free[:10])) + f" and {num_free - 10:,} more" * (
-            num_free > 10
-        )
+        which = ", ".join(map(shorten, free[:10]))
+        if num_free > 10:
+            which += f" and {num_free - 10:,} more"
+    verb = "gets" if num_free == 1 else "get"
     source.warn(
-        header.lines[".nvars"],
-        f"{which} get{'s' * (num_free == 1)} no qubit: only variables that a root depends on do",
+        header.lines[".nvars"], f"{which} {verb} no qubit: only variables that a root depends on do"
     )
 
 

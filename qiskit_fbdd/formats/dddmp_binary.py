@@ -13,7 +13,7 @@ from .source import Source
 _TERMINAL, _ABSOLUTE, _RELATIVE, _PREVIOUS = range(4)
 _ESCAPED = b"\0\n\r\x1a"
 """Byte ``k`` of these is written as 0 and then ``k``, so that text mode cannot change it."""
-_MAX_NUMBER_BYTES = 5
+_MAX_NUMBER_BYTES = 5  # At seven bits each, enough for the format's 32-bit integers.
 
 
 def nodes(

@@ -11,7 +11,8 @@ from ..forms.networks.compiling.compilation import projection
 from ..forms.networks.network import Network, NetworkBuilder, variable
 from ..inputs.fbdd import FBDD
 from ..inputs.formula import Formula
-from .source import Options, Source, shorten, words_of
+from .quoting import shorten
+from .source import Options, Source, words_of
 
 _FIELDS = {"cnf": (4,), "dnf": (4,), "wcnf": (4,), "pcnf": (4, 5)}
 """The dialects, and the words in their headers. A pcnf's fifth counts its projected variables."""
@@ -31,7 +32,9 @@ _MAXSAT = "the file is weighted MaxSAT, which states a cost to minimise and no B
 
 
 @dataclass
-class _Formula:
+class _Parsed:
+    """What the lines read so far hold."""
+
     dialect: str = "cnf"
     builder: NetworkBuilder = field(default_factory=lambda: NetworkBuilder(0))
     num_clauses: int = 0
@@ -39,7 +42,7 @@ class _Formula:
     """The builder's literal for each different clause; in a DNF, for each term."""
     parities: list[list[int]] = field(default_factory=list)
     """The XOR lines: an odd number of the literals on each are true."""
-    shown: dict[int, int] = field(default_factory=dict)
+    projected: dict[int, int] = field(default_factory=dict)
     """The line on which each projected variable is listed."""
     projection_line: int | None = None
     weight_line: int | None = None
@@ -58,74 +61,73 @@ class _Formula:
 
 
 def read(source: Source, options: Options) -> Formula | FBDD:
-    """Return the formula, or the diagram of its projection, which no network of its size holds."""
-    formula = _parse(source)
-    for var, line in formula.shown.items():
-        if var > formula.num_vars:
+    """Return the formula. A projection is returned as a diagram: a formula has no quantifiers."""
+    parsed = _parse(source)
+    for var, line in parsed.projected.items():
+        if var > parsed.num_vars:
             raise source.error(
-                line, f"projected variable {var} exceeds the {formula.num_vars} declared"
+                line, f"projected variable {var} exceeds the {parsed.num_vars} declared"
             )
-    if formula.weight_line:
+    if parsed.weight_line:
         source.warn(
-            formula.weight_line,
+            parsed.weight_line,
             "literal weights are ignored: WFBDD.from_product_weights applies such weights",
         )
-    if formula.projection_line and options.project:
-        kept = sorted(var - 1 for var in formula.shown)
-        network = _network(formula)
-        return FBDD(projection(network, kept, options.max_nodes))
-    if formula.projection_line:
+    if parsed.projection_line and options.project:
+        kept = sorted(var - 1 for var in parsed.projected)
+        return FBDD(projection(_network(parsed), kept, options.max_nodes))
+    if parsed.projection_line:
         source.warn(
-            formula.projection_line,
+            parsed.projection_line,
             "the projection is ignored: pass project=True to keep only the variables that it lists",
         )
-    return Formula(_network(formula))
+    return Formula(_network(parsed))
 
 
-def _network(formula: _Formula) -> Network:
-    builder = formula.builder
-    join = builder.any if formula.dialect == "dnf" else builder.all
-    return builder.network([join([*formula.clauses, *map(builder.parity, formula.parities)])])
+def _network(parsed: _Parsed) -> Network:
+    builder = parsed.builder
+    join = builder.any if parsed.dialect == "dnf" else builder.all
+    return builder.network([join([*parsed.clauses, *map(builder.parity, parsed.parities)])])
 
 
-def _parse(source: Source) -> _Formula:
-    formula, declared, number = _Formula(), None, 1
+def _parse(source: Source) -> _Parsed:
+    parsed, declared, number = _Parsed(), None, 1
     clause: list[int] = []
     is_parity = False
     for number, line in source.lines():
         if match := _PROJECTION.fullmatch(line):
-            formula.projection_line = formula.projection_line or number
+            parsed.projection_line = parsed.projection_line or number
             listed = (
                 source.integer(number, token, "a variable to project on", 0)
                 for token in _before_comment(match[1])
             )
-            formula.shown.update((var, number) for var in listed if var)
+            parsed.projected.update((var, number) for var in listed if var)
         elif _WEIGHT.match(line):
-            formula.weight_line = formula.weight_line or number
+            parsed.weight_line = parsed.weight_line or number
         elif line[0] in "cC#":
             continue
         elif line[0] == "%" and declared is not None:
             break
         elif declared is None:
-            formula.dialect, num_vars, declared = _header(source, number, line)
-            formula.builder = NetworkBuilder(num_vars)
+            parsed.dialect, num_vars, declared = _header(source, number, line)
+            parsed.builder = NetworkBuilder(num_vars)
         else:
-            if line[0] in "xX" and not clause and formula.dialect != "dnf":
+            if line[0] in "xX" and not clause and parsed.dialect != "dnf":
                 line, is_parity = line[1:], True
             for token in _before_comment(line):
                 literal = source.integer(number, token, "a literal")
-                if abs(literal) > formula.num_vars:
+                if abs(literal) > parsed.num_vars:
                     raise source.error(
                         number,
-                        f"literal {literal} exceeds the {formula.num_vars} variables "
+                        f"literal {literal} exceeds the {parsed.num_vars} variables "
                         "declared in the header",
                     )
                 if not literal:
                     # Some writers put one more 0 after the last clause.
-                    if clause or is_parity or not _is_whole(formula, declared):
-                        formula.add(clause, is_parity)
+                    if clause or is_parity or not _has_all_clauses(parsed, declared):
+                        parsed.add(clause, is_parity)
                     clause, is_parity = [], False
-                elif is_parity or formula.num_clauses < declared:
+                elif is_parity or parsed.num_clauses < declared:
                     clause.append(variable(abs(literal) - 1) ^ (literal < 0))
                 else:
                     raise source.error(
@@ -134,22 +136,22 @@ def _parse(source: Source) -> _Formula:
     if declared is None:
         raise source.error(number, "the header 'p cnf VARIABLES CLAUSES' is missing")
     if clause:
-        formula.add(clause, is_parity)
+        parsed.add(clause, is_parity)
     elif is_parity:
         raise source.error(number, "the file ends in an XOR line with no literals")
-    if not _is_whole(formula, declared):
-        found = formula.num_clauses + len(formula.parities)
+    if not _has_all_clauses(parsed, declared):
+        found = parsed.num_clauses + len(parsed.parities)
         cause = f"the file ends after {found} of the" if found < declared else "more than the"
         raise source.error(number, f"{cause} {declared} clauses declared in the header")
     if clause:
-        # A last clause with no 0 is common, but is also what a cut in that clause leaves.
+        # A last clause with no 0 is common, but the file may also have been cut short there.
         source.warn(number, "the last clause has no closing 0: check that the file is whole")
-    return formula
+    return parsed
 
 
-def _is_whole(formula: _Formula, declared: int) -> bool:
+def _has_all_clauses(parsed: _Parsed, declared: int) -> bool:
     """Writers differ on whether the header counts the XOR lines."""
-    return declared - formula.num_clauses in (0, len(formula.parities))
+    return declared - parsed.num_clauses in (0, len(parsed.parities))
 
 
 def _before_comment(text: str) -> Iterator[str]:

@@ -17,7 +17,8 @@ from ..inputs.base import table_of
 from ..inputs.fbdd import FBDD
 from ..inputs.wfbdd import WFBDD
 from .numerals import parse_bitstring, parse_complex, why_no_number
-from .source import Options, Source, shorten
+from .quoting import shorten
+from .source import Options, Source
 from .vectors import FLATTEN_ADVICE, state_of
 
 _PIECE = 1 << 16
@@ -30,30 +31,29 @@ def read(source: Source, options: Options) -> FBDD | WFBDD:
     if not options.flatten and (values := _long_list(source.data)) is not None:
         return state_of(values, options)
     text = source.text.whole()
-    with source.naming_errors():
-        try:
-            content = _parsed(text)
-        except json.JSONDecodeError as error:
-            rest = text[error.pos : error.pos + 50].strip().partition("\n")[0]
-            found = shorten(rest) if rest else "the end of the file"
-            line = min(error.lineno, text.rstrip().count("\n") + 1)
-            cause = error.msg.removesuffix(" at")
-            raise source.error(line, f"invalid JSON: {cause} at {found}") from None
-        except RecursionError:
-            raise ValueError("the JSON is nested too deeply") from None
-        del text
-        if isinstance(content, list):
-            values = np.fromiter(_listed(content, options.flatten), complex)
-            del content
-            return state_of(values, options)
-        if not isinstance(content, dict):
-            raise ValueError("expected a list of amplitudes, or a mapping from bitstrings to them")
-        if "format" in content:
-            return _saved_diagram(content)
-        mapping = {_bitstring(k): _number(v, f"entry {shorten(k)}") for k, v in content.items()}
-        if len(mapping) < len(content):
-            raise ValueError("a bitstring is listed twice, in different spellings")
-        return WFBDD.from_amplitudes(mapping, normalize=options.normalize)
+    try:
+        content = _parsed(text)
+    except json.JSONDecodeError as error:
+        rest = text[error.pos : error.pos + 50].strip().partition("\n")[0]
+        found = shorten(rest) if rest else "the end of the file"
+        line = min(error.lineno, text.rstrip().count("\n") + 1)
+        cause = error.msg.removesuffix(" at")
+        raise source.error(line, f"invalid JSON: {cause} at {found}") from None
+    except RecursionError:
+        raise ValueError("the JSON is nested too deeply") from None
+    del text
+    if isinstance(content, list):
+        values = np.fromiter(_listed(content, options.flatten), complex)
+        del content
+        return state_of(values, options)
+    if not isinstance(content, dict):
+        raise ValueError("expected a list of amplitudes, or a mapping from bitstrings to them")
+    if "format" in content:
+        return _saved_diagram(content)
+    mapping = {_bitstring(k): _number(v, f"entry {shorten(k)}") for k, v in content.items()}
+    if len(mapping) < len(content):
+        raise ValueError("a bitstring is listed twice, in different spellings")
+    return WFBDD.from_amplitudes(mapping, normalize=options.normalize)
 
 
 def _parsed(text: str) -> Any:
@@ -109,12 +109,12 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _real(text: str) -> float:
-    """Python code between the numbers lets Ctrl-C into the parser, which is one long C call."""
+    """The same as ``float``. Without Python code to call, the C parser would ignore Ctrl-C."""
     return float(text)
 
 
 def _integer(digits: str) -> int:
-    if len(digits) > 400:
+    if len(digits) > 400:  # No float is this large, and int() takes quadratic time.
         raise ValueError(f"the number {shorten(digits)} is too large")
     return int(digits)
 
@@ -139,7 +139,7 @@ def _number(value: Any, what: str) -> complex:
         parts = [value.get(key) for key in keys] if len(value) == 2 else []
     elif not isinstance(value, list):
         parts = [value, 0]
-    parts = [_spelled_real(part) if isinstance(part, str) else part for part in parts]
+    parts = [_real_in_string(part) if isinstance(part, str) else part for part in parts]
     if len(parts) != 2 or not all(type(part) in (int, float) for part in parts):
         advice = why_no_number(value) if isinstance(value, str) else ""
         raise ValueError(f"{what} is not a number: {reprlib.repr(value)}{advice}")
@@ -152,7 +152,7 @@ def _number(value: Any, what: str) -> complex:
     return number
 
 
-def _spelled_real(text: str) -> float | None:
+def _real_in_string(text: str) -> float | None:
     number = parse_complex(text)
     return None if number is None or number.imag else number.real
 

@@ -13,7 +13,7 @@ from ..inputs.fbdd import FBDD
 from ..inputs.formula import Formula, network_of
 from ..inputs.wfbdd import WFBDD
 from ..progress import stage
-from . import aiger, blif, dddmp, dimacs, foreign, json_files, nnf, npy, pla
+from . import aiger, blif, dddmp, dimacs, json_files, nnf, npy, pla, unsupported
 from .csv import reader as csv_files
 from .csv.recognition import is_table_of_amplitudes
 from .source import Options, Source
@@ -123,14 +123,14 @@ def load_formula(path: PathLike, output: int | str | None = None) -> Formula:
         >>> adder.var_names, adder.output_names
         (('a', 'b', 'cin'), ('sum', 'cout'))
     """
-    # A state is refused for being one, whatever its norm and its length.
+    # With normalize and pad, the error for a state says that it is one, not that it is malformed.
     options = Options(output, normalize=True, pad=True, all_outputs=True, as_formula=True)
     return Content.read(path, options).formula()
 
 
 @dataclass(frozen=True)
 class Content:
-    """What a file holds, read once, to be had as a formula or as a diagram."""
+    """What a file holds, as its reader returned it, with conversions to a formula or a diagram."""
 
     name: str
     held: Formula | FBDD | WFBDD
@@ -144,7 +144,7 @@ class Content:
             with source.naming_errors():
                 reader = _reader(source)
                 if reader not in (pla, blif, aiger, dddmp):
-                    source.choose_outputs(options, 1, None)
+                    source.choose_outputs(options, 1, None)  # Refuse any output but the only one.
                 if options.num_vars is not None and reader is not nnf:
                     raise source.error(None, "num_vars= is only for decision-DNNF (.nnf) files")
                 return cls(source.name, reader.read(source, options), options.max_nodes)
@@ -161,7 +161,7 @@ class Content:
         """Return the diagram of the state, or of the only output that was read."""
         if not isinstance(formula := self.held, Formula):
             return formula
-        with stage(f"Reading {self.name}"), Source(self.name, b"").naming_errors():
+        with stage(f"Reading {self.name}"), Source(self.name).naming_errors():
             return formula.to_fbdd(max_nodes=self.max_nodes)
 
 
@@ -182,9 +182,9 @@ def _reader(source: Source) -> ModuleType:
     if re.match(r"\s*aag\s", first, re.IGNORECASE):
         return aiger
     del first  # It may be the whole file.
-    # Some of these have lines that BLIF and PLA have too.
-    if source.has_line("|".join(foreign.TEXT)):
-        kind = next(kind for start, kind in foreign.TEXT.items() if source.has_line(start))
+    # These come first, since some of them have lines that BLIF and PLA have too.
+    if source.has_line("|".join(unsupported.TEXT)):
+        kind = next(kind for start, kind in unsupported.TEXT.items() if source.has_line(start))
         raise source.error(None, f"the file is {kind}")
     for start, reader in _BY_LINE:
         if source.has_line(start):

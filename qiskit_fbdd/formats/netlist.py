@@ -6,7 +6,9 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..forms.networks.network import Network, NetworkBuilder, variable
-from .source import Source, shorten
+from ..inputs.formula import Formula
+from .quoting import shorten
+from .source import Options, Source
 
 NO_LATCHES = "a latch holds state: only combinational logic can be read"
 
@@ -25,10 +27,24 @@ def cube(builder: NetworkBuilder, inputs: Sequence[int], row: str) -> int:
     return builder.all(a ^ (bit == "0") for a, bit in zip(inputs, row) if bit in "01")
 
 
-def spelled_parity(
+def chosen_formula(
+    source: Source,
+    options: Options,
+    network: Network,
+    var_names: Sequence[str] | None,
+    output_names: list[str] | None,
+) -> Formula:
+    """Return the formula of those outputs of a network that the options ask for."""
+    chosen = source.choose_outputs(options, len(network.outputs), output_names)
+    if len(chosen) < len(network.outputs):
+        network = network.only([network.outputs[k] for k in chosen])
+    return Formula(network, var_names, output_names and [output_names[k] for k in chosen])
+
+
+def parity_of_rows(
     builder: NetworkBuilder, inputs: Sequence[int], rows: Collection[str]
 ) -> int | None:
-    """Return the XOR or XNOR whose cases some different rows list, or ``None`` if they do not."""
+    """Return an XOR or XNOR gate if these distinct rows are its truth table, or else ``None``."""
     if len(rows) < 2:
         return None
     first = next(iter(rows))
@@ -80,7 +96,7 @@ class Netlist:
                 stack.pop()
             elif name in entered:
                 inputs = [literals[signal] for signal in gate.inputs]
-                if (matched := spelled_parity(builder, inputs, gate.rows)) is None:
+                if (matched := parity_of_rows(builder, inputs, gate.rows)) is None:
                     matched = builder.any([cube(builder, inputs, row) for row in gate.rows])
                 literals[name] = matched ^ (not gate.value)
             else:

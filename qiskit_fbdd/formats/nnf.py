@@ -10,8 +10,9 @@ from ..diagrams.building import decisions
 from ..diagrams.core.bits import as_integer, as_num_vars
 from ..diagrams.core.limits import MAX_VARS, LimitError
 from ..inputs.fbdd import FBDD
-from .nnf_gates import Gate, meaning
-from .source import Options, Source, shorten, words_of
+from .nnf_gates import Gate, function_of
+from .quoting import shorten
+from .source import Options, Source, words_of
 
 _Lines = Iterator[tuple[int, Iterator[str]]]
 
@@ -37,7 +38,7 @@ def read(source: Source, options: Options) -> FBDD:
     if largest > MAX_VARS:
         cause = f"variable {largest:,} is over the limit of {MAX_VARS:,}"
         raise source.error(line, cause, LimitError)
-    top = meaning(source, graph.gates, graph.root)
+    top = function_of(source, graph.gates, graph.root)
     max_nodes = as_integer(options.max_nodes, "max_nodes", 1)
     return FBDD(decisions.to_table(top, largest if num_vars is None else num_vars, max_nodes))
 

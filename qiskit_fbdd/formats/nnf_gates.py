@@ -14,7 +14,7 @@ from ..diagrams.building.decisions import Conjunction, Decision
 from .source import Source
 
 _BITS_PER_GATE = 4096
-"""The room for sets of variables: about what a gate takes anyway."""
+"""The memory allowed for sets of variables, per gate: about what the gate itself takes."""
 
 
 class Gate(NamedTuple):
@@ -26,7 +26,7 @@ class Gate(NamedTuple):
     literals: tuple[int, ...] = ()
 
 
-def meaning(source: Source, gates: list[Gate], root: int) -> Conjunction | None:
+def function_of(source: Source, gates: list[Gate], root: int) -> Conjunction | None:
     """Return the function of a gate, or ``None`` if it is false."""
     live = _satisfiable(source, gates, root)
     _check_decomposable(source, live)

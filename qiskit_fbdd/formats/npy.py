@@ -40,9 +40,8 @@ def read(source: Source, options: Options) -> WFBDD:
         raise source.error(
             None, f"the header declares {size:,} entries, but there are {available:,}"
         )
-    with source.naming_errors():
-        entries = np.frombuffer(source.data, dtype, size, start)
-        return state_of(entries.reshape(shape, order="F" if order[1] == "True" else "C"), options)
+    entries = np.frombuffer(source.data, dtype, size, start)
+    return state_of(entries.reshape(shape, order="F" if order[1] == "True" else "C"), options)
 
 
 def _header(source: Source) -> tuple[str, int]:

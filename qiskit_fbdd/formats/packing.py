@@ -1,4 +1,4 @@
-"""A file's bytes, unpacked if they are packed, and never more of them than a limit."""
+"""Reading a file's bytes, and decompressing them if need be, up to a limit on their size."""
 
 from __future__ import annotations
 
@@ -12,13 +12,15 @@ from functools import partial
 from typing import Any
 
 from ..diagrams.core.limits import LimitError
-from . import foreign
+from . import unsupported
+from .quoting import first_few, shorten
 
 SUFFIXES = (".gz", ".xz", ".bz2")
 
 _INPUT_STEP = 1 << 14
-"""Small, since what is left of it is copied at the end of each stream."""
+"""The bytes fed to a decompressor at once: few, since it copies those left at a stream's end."""
 _OUTPUT_STEP = 1 << 18
+"""The bytes read or decompressed between two checks of the limit."""
 _XZ_MEMORY = 1 << 30
 """A header can ask for 4 GiB of dictionary, where ``xz -9`` needs 65 MiB."""
 _OTHER_ZIP = "a zip archive, but no whole .npz: unpack it, or save a workbook as CSV"
@@ -51,7 +53,7 @@ def unpacked(name: str, limit: int) -> bytes:
             break
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _only_array(name, data, limit)
-    for mark, kind in foreign.BINARY.items():
+    for mark, kind in unsupported.BINARY.items():
         if re.match(mark, data):
             raise ValueError(f"{name}: the file is {kind}")
     return data
@@ -112,12 +114,11 @@ def _only_array(name: str, data: bytes, limit: int) -> bytes:
     if not all(member.filename.endswith(".npy") for member in members):
         raise ValueError(f"{name}: the file is {_OTHER_ZIP}")
     if len(members) != 1:
-        listed = ", ".join(repr(member.filename[:-4][:40]) for member in members[:5])
-        listed += ", ..." * (len(members) > 5)
-        raise ValueError(
-            f"{name}: the archive holds {len(members)} arrays{f' ({listed})' * bool(members)}: "
-            "save the amplitudes alone"
-        )
+        cause = f"the archive holds {len(members)} arrays"
+        if members:
+            names = (shorten(member.filename.removesuffix(".npy")) for member in members)
+            cause += f" ({first_few(names, 5)})"
+        raise ValueError(f"{name}: {cause}: save the amplitudes alone")
     _check_size(name, members[0].file_size, limit)
     # NumPy writes no other method, and zipfile unpacks the others without a bound.
     if members[0].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):

@@ -14,8 +14,9 @@ from ..diagrams.core.limits import MAX_VARS
 from ..forms.networks.network import NetworkBuilder, variable
 from ..inputs.formula import Formula
 from .header import Header
-from .netlist import cube, spelled_parity
-from .source import Options, Source, shorten
+from .netlist import cube, parity_of_rows
+from .quoting import first_few, shorten
+from .source import Options, Source
 
 _KEYWORDS = (".i", ".o", ".p", ".type")
 _NAME_LISTS = {".ilb": ".i", ".ob": ".o"}
@@ -26,6 +27,8 @@ _MULTIPLE_VALUED = (".mv", ".kiss", ".label", ".symbolic", ".symbolic-output")
 _TYPES = ("f", "fd", "fr", "fdr", "r", "dr", "esop")
 _SEPARATORS = str.maketrans("", "", "|,;")
 _INPUT_MARKS, _OUTPUT_MARKS = "01-2?", "01-~234"
+_ON_MARKS, _OFF_MARKS = "14", {"r": "03", "dr": "03-2"}
+"""Most types list the rows where an output is 1. Types r and dr list those where it is 0."""
 _PHASE_COMMENT = re.compile(r"#\s*\.phase\s+([01]+)")
 
 
@@ -39,8 +42,7 @@ def read(source: Source, options: Options) -> Formula:
     var_names, names = _names(source, header, ".ilb"), _names(source, header, ".ob")
     chosen = source.choose_outputs(options, num_outputs, names)
     _warn_of_complements(source, header, chosen)
-    # Types r and dr list where the function is off, and the others where it is on.
-    marks = {"r": "03", "dr": "03-2"}.get(kind, "14")
+    marks = _OFF_MARKS.get(kind, _ON_MARKS)
     builder = NetworkBuilder(num_inputs)
     inputs = [variable(x) for x in range(num_inputs)]
     cubes: list[dict[int, int]] = [{} for _ in chosen]  # How often each output lists each cube.
@@ -55,16 +57,16 @@ def read(source: Source, options: Options) -> Formula:
     outputs = []
     for times in cubes:
         listed = [a for a in times if kind != "esop" or times[a] % 2]
-        if (matched := spelled_parity(builder, inputs, [rows[a] for a in listed])) is None:
+        if (matched := parity_of_rows(builder, inputs, [rows[a] for a in listed])) is None:
             matched = builder.parity(listed) if kind == "esop" else builder.any(listed)
-        outputs.append(matched ^ ("1" not in marks))
+        outputs.append(matched ^ (kind in _OFF_MARKS))
     return Formula(builder.network(outputs), var_names, names and [names[k] for k in chosen])
 
 
 def _parse(source: Source) -> tuple[Header, Sequence[int]]:
     """Return the header, and the numbers of the rows' lines, once the rows are checked."""
     header, number = Header(source), 1
-    titles, body = array("I"), array("I")
+    titles, body = array("I"), array("I")  # Lines with no keyword, before .i and .o and after.
     open_list = None  # The list of names that the next line may continue.
     for number, line in source.lines():
         words = line.partition("#")[0].split()
@@ -181,7 +183,7 @@ def _warn_of_complements(source: Source, header: Header, chosen: Sequence[int]) 
     if flipped := [str(k) for k in chosen if phase[k : k + 1] == "0"]:
         source.warn(
             header.lines["#.phase"],
-            f"{shorten(f'#.phase {phase}')} marks output {', '.join(flipped[:20])}"
-            f"{', ...' * (len(flipped) > 20)} as complemented: the rows are read as they stand, "
+            f"{shorten(f'#.phase {phase}')} marks output {first_few(flipped, 20)} "
+            "as complemented: the rows are read as they stand, "
             "so negate the result to get the function that espresso was given",
         )

@@ -1,4 +1,4 @@
-"""The one place where a file's bytes are decoded and split into lines."""
+"""What every reader is given: a file's lines, the options, and errors that name the place."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from ..diagrams.core.limits import DEFAULT_MAX_NODES, MAX_VARS, LimitError
 from ..diagrams.output.atomic import PathLike
 from .decoding import DecodingError, Text
 from .packing import SUFFIXES, unpacked
+from .quoting import first_few, shorten
 
 MAX_BYTES = 512 << 20
 """The size of a file, after unpacking."""
@@ -47,7 +48,7 @@ class Source:
     """The content of a file, with its name for messages."""
 
     name: str
-    data: bytes
+    data: bytes = b""
 
     @classmethod
     def read(cls, path: PathLike) -> Source:
@@ -127,10 +128,11 @@ class Source:
             return [int(str(output))]
         if names and output is not None and str(output) in names:  # A name such as 22.
             return [names.index(str(output))]
-        listed = [f"{k} ({names[k]})" if names else str(k) for k in range(min(count, 100))]
         cause = f"the file has {count} outputs" if output is None else f"no output {output!r}"
-        advice = f": pass output= with one of {', '.join(listed)}{', ...' * (count > 100)}"
-        raise self.error(None, cause + advice * bool(count))
+        if count:
+            choices = (f"{k} ({names[k]})" if names else str(k) for k in range(count))
+            cause += f": pass output= with one of {first_few(choices, 100)}"
+        raise self.error(None, cause)
 
     @contextmanager
     def naming_errors(self) -> Iterator[None]:
@@ -142,7 +144,7 @@ class Source:
                 raise
             kind = LimitError if isinstance(error, LimitError) else ValueError
             cause = str(error)
-            if len(cause) > 400:
+            if len(cause) > 400:  # It quotes something long from the file.
                 cause = f"{cause[:150]} ... {cause[-150:]}"
             raise self.error(None, cause, kind) from None
 
@@ -155,8 +157,3 @@ def words_of(line: str) -> Iterator[str]:
     if len(line) < _LONG_LINE:
         return iter(line.split())
     return (match[0] for match in re.finditer(r"\S+", line))
-
-
-def shorten(text: str) -> str:
-    """Quote a piece of a file for a message."""
-    return repr(text if len(text) <= 40 else text[:37] + "...")

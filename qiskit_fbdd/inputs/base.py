@@ -19,12 +19,14 @@ from ..progress import stage
 
 if TYPE_CHECKING:
     from PIL.Image import Image
+    from typing_extensions import Self
 
 _GRAPH_BYTES = 500  # A node and two weighted edges, as Python objects and in vectors that double.
+_MAX_INLINE_NODES = 200  # A larger picture is too small to read in a notebook's cell.
 
 
 class Variables:
-    """The numbered and named variables of a diagram or a formula."""
+    """The numbered and named variables of a diagram, formula or cost. All those are immutable."""
 
     def __init__(self, num_vars: int, var_names: Sequence[str] | None) -> None:
         self._num_vars = num_vars
@@ -59,6 +61,9 @@ class Variables:
         """
         index = as_index(x, self.num_vars)
         return {name: bool(index >> var & 1) for var, name in enumerate(self.var_names)}
+
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
+        return self
 
 
 class Diagram(Variables):
@@ -157,7 +162,7 @@ class Diagram(Variables):
     def _repr_svg_(self) -> str | None:
         """Jupyter shows a small diagram as a picture, and any other as text."""
         try:
-            return self._render("svg").decode() if self.num_nodes <= 200 else None
+            return self._render("svg").decode() if self.num_nodes <= _MAX_INLINE_NODES else None
         except RuntimeError:
             return None
 
@@ -172,9 +177,6 @@ class Diagram(Variables):
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), (self._table, self._var_names)
 
-    def __deepcopy__(self, memo: dict[int, object]) -> Diagram:
-        return self
-
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.num_vars} variables, {self.num_nodes} nodes>"
 
@@ -187,3 +189,18 @@ def table_of(diagram: Diagram) -> NodeTable:
 def given_names(variables: Variables) -> tuple[str, ...] | None:
     """Return the variables' names, unless they are only the default ones."""
     return variables._var_names
+
+
+def joint_variables(functions: Sequence[Variables]) -> tuple[Variables, list[Sequence[int]]]:
+    """Return the variables of a combination of functions, and where each function's own ones go.
+
+    Variables are matched by name if they all have names, and otherwise by number.
+    """
+    if all(f._var_names or not f.num_vars for f in functions):
+        names = list(dict.fromkeys(name for f in functions for name in f.var_names))
+        number = {name: x for x, name in enumerate(names)}
+        joint = Variables(len(names), names or None)
+        return joint, [[number[name] for name in f.var_names] for f in functions]
+    n = max(f.num_vars for f in functions)
+    widest_names = next((f._var_names for f in functions if f._var_names and f.num_vars == n), None)
+    return Variables(n, widest_names), [range(f.num_vars) for f in functions]

@@ -21,6 +21,3 @@ class CostFunction(Variables):
 
     def __hash__(self) -> int:
         return hash(self.form)
-
-    def __deepcopy__(self, memo: dict[int, object]) -> CostFunction:
-        return self

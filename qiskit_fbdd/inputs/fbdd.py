@@ -5,7 +5,6 @@ from __future__ import annotations
 import operator
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import rustworkx as rx
@@ -16,12 +15,12 @@ from ..diagrams.core import boolean
 from ..diagrams.core.bits import as_index
 from ..diagrams.core.limits import DEFAULT_MAX_NODES
 from ..diagrams.core.validation import read_nodes
+from ..forms.networks import clauses as cnf
 from ..forms.networks import expression
-from ..forms.networks.clauses import network_of
 from ..forms.networks.compiling import compilation
 from ..progress import stage
 from .aliases import Accept, DDFunction, NodeName, NodeRows, OxiddFunction, State, Step, VectorLike
-from .base import Diagram
+from .base import Diagram, joint_variables
 
 
 class FBDD(Diagram):
@@ -132,7 +131,7 @@ class FBDD(Diagram):
             >>> sorted(FBDD.from_cnf([[1, 2], [-1, -2]]).solutions())
             [1, 2]
         """
-        return cls(compilation.to_table(network_of(clauses, num_vars), max_nodes))
+        return cls(compilation.to_table(cnf.network_of(clauses, num_vars), max_nodes))
 
     @classmethod
     @stage("Building the diagram")
@@ -367,12 +366,14 @@ class FBDD(Diagram):
         number: dict[object, int] = {
             key: x for x, name in enumerate(self.var_names) for key in (x, name)
         }
+        fixed: dict[int, int] = {}
         for key, bit in values.items():
             if key not in number:
                 raise ValueError(f"{key!r} is not one of the {self.num_vars} variables")
             if bit not in (0, 1):
                 raise ValueError(f"variable {key!r} can be fixed to 0 or 1, not {bit!r}")
-        fixed = {number[key]: bit for key, bit in values.items()}
+            if fixed.setdefault(number[key], bit) != bit:
+                raise ValueError(f"variable {key!r} is fixed to 0 and to 1, by name and by number")
         return FBDD(boolean.restrict(self._table, fixed), self._var_names)
 
     def __bool__(self) -> bool:
@@ -397,13 +398,9 @@ class FBDD(Diagram):
 
     @stage("Combining diagrams")
     def _combine(self, operation: Callable[[Any, Any], Any], other: FBDD) -> FBDD:
-        names = self._var_names or other._var_names
-        n, right = max(self.num_vars, other.num_vars), other._table
-        if self._var_names and other._var_names:
-            names = tuple(dict.fromkeys(self._var_names + other._var_names))
-            n, index = len(names), {name: x for x, name in enumerate(names)}
-            right = boolean.renumber(
-                right, dict(enumerate(map(index.__getitem__, other.var_names))), n
-            )
-        tables = (replace(table, num_vars=n) for table in (self._table, right))
-        return FBDD(operations.apply(operation, *tables), names if len(names or ()) == n else None)
+        joint, numberings = joint_variables([self, other])
+        left, right = (
+            boolean.renumber(f._table, dict(enumerate(numbers)), joint.num_vars)
+            for f, numbers in zip((self, other), numberings)
+        )
+        return FBDD(operations.apply(operation, left, right), joint._var_names)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from itertools import cycle, islice
 from typing import cast
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..forms.networks import expression
 from ..forms.networks.compiling import compilation
 from ..forms.networks.network import Network, NetworkBuilder, variable
 from ..progress import stage
-from .base import Variables, given_names, table_of
+from .base import Variables, given_names, joint_variables, table_of
 from .fbdd import FBDD
 
 
@@ -233,9 +234,6 @@ class Formula(Variables):
     def __hash__(self) -> int:
         return hash(self._network)
 
-    def __deepcopy__(self, memo: dict[int, object]) -> Formula:
-        return self
-
     def __repr__(self) -> str:
         nodes, outputs = len(self._network.nodes), self.num_outputs
         return f"<Formula: {self.num_vars} variables, {nodes} nodes, {outputs} output(s)>"
@@ -250,37 +248,31 @@ def network_of(function: Formula | FBDD) -> Network:
 
 def side_by_side(functions: Sequence[Formula | FBDD]) -> Formula:
     """Return the formula with the outputs of all of these, one after another."""
-    builder, outputs, names = _together(functions)
+    builder, outputs, names = _in_one_builder(functions)
     return Formula(builder.network([a for some in outputs for a in some]), names)
 
 
 def _combined(
     join: Callable[[NetworkBuilder, Iterable[int]], int], *operands: Formula | FBDD
 ) -> Formula:
+    """Apply ``join`` output by output. A single output is paired with each of several."""
     if not all(isinstance(operand, Formula | FBDD) for operand in operands):
         return cast(Formula, NotImplemented)  # Python then asks the other operand.
-    builder, (left, right), names = _together(operands)
+    builder, (left, right), names = _in_one_builder(operands)
     if len(left) != len(right) and min(len(left), len(right)) > 1:
         raise ValueError(f"cannot combine {len(left)} outputs with {len(right)}")
-    pairs = [
-        (left[k % len(left)], right[k % len(right)]) for k in range(max(map(len, (left, right))))
-    ]
+    pairs = islice(zip(cycle(left), cycle(right)), max(len(left), len(right)))
     return Formula(builder.network([join(builder, pair) for pair in pairs]), names)
 
 
-def _together(
+def _in_one_builder(
     functions: Sequence[Formula | FBDD],
 ) -> tuple[NetworkBuilder, list[list[int]], Sequence[str] | None]:
-    """Copy functions into one builder. Variables match by name if all have names."""
-    named = [names for function in functions if (names := given_names(function))]
-    if len(named) < len(functions):
-        builder = NetworkBuilder(max(function.num_vars for function in functions))
-        names = next((names for names in named if len(names) == builder.num_vars), None)
-        return builder, [builder.insert(network_of(function)) for function in functions], names
-    index = {name: x for x, name in enumerate(dict.fromkeys(n for names in named for n in names))}
-    builder = NetworkBuilder(len(index))
+    """Return a builder that holds all the functions, each one's outputs, and the joint names."""
+    joint, numberings = joint_variables(functions)
+    builder = NetworkBuilder(joint.num_vars)
     outputs = [
-        builder.insert(network_of(function), [variable(index[name]) for name in names])
-        for function, names in zip(functions, named)
+        builder.insert(network_of(function), [variable(x) for x in numbers])
+        for function, numbers in zip(functions, numberings)
     ]
-    return builder, outputs, list(index)
+    return builder, outputs, given_names(joint)

@@ -381,8 +381,8 @@ class WFBDD(Diagram):
     def approximate(self, fidelity: float) -> WFBDD:
         """Return a diagram that is never larger, of a state within ``fidelity`` of this one.
 
-        Light edges are cut and close nodes are merged, in time linear in the diagram. The squared
-        overlap is at least ``fidelity``, and its phase is zero.
+        Improbable branches are removed and similar nodes are merged, in time linear in the diagram.
+        The squared overlap is at least ``fidelity``, and the overlap's phase is zero.
 
         Args:
             fidelity: The least squared overlap to accept, over 0 and at most 1.

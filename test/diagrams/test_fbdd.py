@@ -89,3 +89,10 @@ def test_malformed_diagrams_name_the_cause(nodes, message):
 def test_variable_limit():
     with pytest.raises(LimitError, match="limit"):
         FBDD.from_nodes(10**12, {}, 1)
+
+
+def test_a_variable_cannot_be_fixed_both_ways():
+    f = FBDD.from_expression("a & b")
+    assert f.restrict({0: 1, "a": 1}) == f.restrict({0: 1})
+    with pytest.raises(ValueError, match="'a' is fixed to 0 and to 1"):
+        f.restrict({0: 1, "a": 0})

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from ..numerals import parse_bitstring, parse_complex
-from ..source import Options, Source, shorten
+from ..quoting import shorten
+from ..source import Options, Source
 from ..vectors import FLATTEN_ADVICE, is_state_length
 from .header import AMPLITUDE_ROLES, Role, role_of
 from .rows import Row, is_numbered_header
@@ -34,9 +35,8 @@ def named_roles(source: Source, header: Row, rows: Lazy[Row], options: Options) 
         roles[0] = None if names[0] else Role.IGNORED
     elif roles[0] is None:
         roles[0] = _key_role(firsts)
-    if [
-        role for role in roles if role in AMPLITUDE_ROLES
-    ] not in _AMPLITUDES or Role.PHASE in roles:
+    amplitude_roles = [role for role in roles if role in AMPLITUDE_ROLES]
+    if amplitude_roles not in _AMPLITUDES or Role.PHASE in roles:
         raise source.error(
             header.line, f"cannot tell which columns are amplitudes: {_ASK_FOR_HEADER}"
         )
@@ -101,7 +101,7 @@ def is_vector(source: Source, row: Row, normalize: bool) -> bool:
 def whole_number(cell: str) -> int | None:
     """Return the index in a cell, which ``numpy.savetxt`` writes as a float."""
     if cell.isascii() and cell.isdigit():
-        return int(cell) if len(cell) <= 4000 else None
+        return int(cell) if len(cell) <= 4000 else None  # int() refuses over 4,300 digits.
     value = parse_complex(cell)
     if value is None or value.imag or not 0 <= value.real < 2**53 or not value.real.is_integer():
         return None
@@ -126,7 +126,7 @@ def _first_cell(row: Row) -> str:
 
 
 def _key_role(cells: Lazy[str]) -> Role | None:
-    """Row numbers say no more than the order of the rows does."""
+    """Return the role of a first column with no name. Row numbers add nothing to the order."""
     if len(cells) > 1 and counts_from(0, cells):
         return Role.IGNORED
     if any(map(is_only_a_bitstring, cells)) or all(map(parse_bitstring, cells)):

@@ -17,13 +17,13 @@ class Role(Enum):
     VALUE = "amplitudes?|amps?|values?|coefficients?|coeffs?|psi|statevector"
     REAL = f"({VALUE})?(re|real)(part)?({VALUE})?"
     IMAG = f"({VALUE})?(im|imag|imaginary)(part)?({VALUE})?"
-    SIZE = ".*probab.*|probs?|p|counts?|shots|frequency|magnitude|mag|abs|modulus"
+    MAGNITUDE = ".*probab.*|probs?|p|counts?|shots|frequency|magnitude|mag|abs|modulus"
     PHASE = "(phase|angle|arg).*"
     IGNORED = "remarks?|comments?|notes?|description|unnamed"
 
 
 AMPLITUDE_ROLES = {Role.VALUE, Role.REAL, Role.IMAG}
-_TELLING_ROLES = {Role.REAL, Role.IMAG, Role.SIZE, Role.PHASE}
+_DECISIVE_ROLES = {Role.REAL, Role.IMAG, Role.MAGNITUDE, Role.PHASE}
 """A line with one of these changes what the numbers mean, so it cannot pass for a title."""
 
 
@@ -31,7 +31,7 @@ def role_of(name: str) -> Role | None:
     """Return the role of a column with this name, if the name is a known one."""
     name = name[:100].lower()
     if re.search(r"\|.+\||\^2|\*\*2|²", name):
-        return Role.SIZE
+        return Role.MAGNITUDE
     letters = re.sub("[^a-z]", "", name)
     return next((role for role in Role if re.fullmatch(role.value, letters)), None)
 
@@ -43,12 +43,12 @@ def find_header(sheet: Sheet) -> tuple[Row | None, Lazy[Row]]:
     for k in reversed(range(len(headings))):
         row = headings[k]
         if row.width >= width and AMPLITUDE_ROLES & _roles(row) and _is_header(row, width):
-            return row, body.after(headings[k + 1 :])
+            return row, body.preceded_by(headings[k + 1 :])
     # A line with a number in it, as wide as the table, is a row with a mistake and not a title.
     end = len(headings)
     while end and headings[end - 1].width == width and _has_data(headings[end - 1]):
         end -= 1
-    rows = body.after(headings[end:])
+    rows = body.preceded_by(headings[end:])
     if end and _is_header(headings[end - 1], width):
         return headings[end - 1], rows
     if end and headings[end - 1].width == 1 and _roles(headings[end - 1]) == {Role.VALUE}:
@@ -56,7 +56,7 @@ def find_header(sheet: Sheet) -> tuple[Row | None, Lazy[Row]]:
         return (headings[end - 1] if has_decimal_commas(sheet) else None), rows
     if sheet.comment and (comment := _names(sheet.comment, width, sheet.delimiter)).width == width:
         roles = _roles(comment)
-        if roles & _TELLING_ROLES or (None not in roles and roles & AMPLITUDE_ROLES):
+        if roles & _DECISIVE_ROLES or (None not in roles and roles & AMPLITUDE_ROLES):
             return comment, rows
     return None, rows
 
@@ -79,7 +79,7 @@ def _roles(row: Row) -> set[Role | None]:
 def _is_header(row: Row, width: int) -> bool:
     roles = _roles(row)
     all_known = row.width > 1 and None not in roles
-    return row.width == width or all_known or bool(roles & _TELLING_ROLES)
+    return row.width == width or all_known or bool(roles & _DECISIVE_ROLES)
 
 
 def _has_data(row: Row) -> bool:
@@ -87,7 +87,7 @@ def _has_data(row: Row) -> bool:
 
 
 def _names(row: Row, width: int, delimiter: str) -> Row:
-    """Split a heading again, since people do not always part names as they part numbers."""
+    """Split a heading again, since it may not use the delimiter that the numbers do."""
     text = " ".join(row.cells[: row.width])
     for separator in ("[,;]", r"[,;\s]+"):
         names = re.split(separator, text, maxsplit=10)

@@ -17,7 +17,8 @@ import numpy as np
 from ...inputs.aliases import AmplitudeMap
 from ...inputs.wfbdd import WFBDD
 from ..numerals import parse_bitstring, parse_complex, why_no_number
-from ..source import Options, Source, shorten
+from ..quoting import shorten
+from ..source import Options, Source
 from ..vectors import PAD_ADVICE, is_state_length, state_of
 from .columns import (
     could_be_vector,
@@ -35,7 +36,7 @@ from .sequences import Lazy
 Column = Lazy[tuple[int, str]]
 """Each cell, with its line."""
 
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # As 1,234 or 1.234.
 
 
 def read(source: Source, options: Options) -> WFBDD:
@@ -51,12 +52,13 @@ def read(source: Source, options: Options) -> WFBDD:
         amplitudes = cast(AmplitudeMap, dict(zip(_keys(source, columns), values.tolist())))
         return WFBDD.from_amplitudes(amplitudes, normalize=options.normalize)
     if not could_be_vector(len(values), options):
-        is_numbered = header is None and rows[0].cells in (["0"], ["0", "1"])
-        advice = "if pandas wrote the first line, pass it header=False; or else " * is_numbered
+        advice = PAD_ADVICE
+        if header is None and rows[0].cells in (["0"], ["0", "1"]):
+            advice = f"if pandas wrote the first line, pass it header=False; or else {advice}"
         raise source.error(
             rows[-1].line,
             f"the table ends after {len(values):,} amplitudes, counted from line {rows[0].line}, "
-            f"but a state's length must be a power of two from 2 up: {advice}{PAD_ADVICE}",
+            f"but a state's length must be a power of two from 2 up: {advice}",
         )
     return state_of(values, options)
 
@@ -105,7 +107,7 @@ def _table(source: Source, options: Options) -> tuple[Row | None, Lazy[Row]]:
 def _warn_of_skipped_rows(
     source: Source, rows: Lazy[Row], names_line: int | None, has_headings: bool
 ) -> None:
-    """Without padding, the length would show that an amplitude was taken for a title or a gap."""
+    """Warn where an amplitude may have passed for a title or a gap, which padding would hide."""
     if has_headings and names_line is None:
         source.warn(rows[0].line, "the amplitudes are counted from here: what is above is a title")
     above = names_line or rows[0].line

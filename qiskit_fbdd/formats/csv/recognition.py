@@ -1,4 +1,4 @@
-"""Whether a file that its name does not call a table can only be a table of amplitudes."""
+"""Recognising a table of amplitudes in a file whose name does not end in .csv or .tsv."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ def is_table_of_amplitudes(source: Source) -> bool:
     """Whether a header names amplitudes, or the rows hold numbers that no logic format has.
 
     Clauses, cubes, truth tables and edge lists are all rows of integers. So integers alone count
-    only with no title above them, and in one column or parted as in CSV.
+    only with no title above them, and in one column or with a delimiter such as a comma.
     """
     try:
         sheet = split(source)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..numerals import parse_bitstring, parse_complex, why_no_number
 from ..source import Source
-from .sequences import Lazy, packed
+from .sequences import Lazy, compressed
 
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|#+$)|%\s|```")  # But #DIV/0! and #N/A are cells.
 _FAILED_NUMBER = re.compile(r"[(+-]*(?:nan|inf|infinity)|n/?a|null|none|#\S+", re.IGNORECASE)
@@ -51,7 +51,7 @@ def split(source: Source) -> Sheet:
         delimiter, first = declared[1], []
     else:
         delimiter = _delimiter(text for _, text in _content(source))
-    rows = packed((_row(source, *line, delimiter) for line in chain(first, lines)), Row)
+    rows = compressed((_row(source, *line, delimiter) for line in chain(first, lines)), Row)
     start = next((k for k, row in enumerate(rows) if _starts_body(row)), None)
     if start is None:
         raise source.error(rows[-1].line if rows else None, "there are no amplitudes in the file")
@@ -61,12 +61,12 @@ def split(source: Source) -> Sheet:
         body = body.without_first(1)
         more = next((k for k, row in enumerate(body) if _starts_body(row)), 0)
         headings, body = [*headings, *islice(body, more)], body.without_first(more)
-    indents = body.after(headings[-1:]).map(_indent)
-    if all(indents):
-        margin = min(indents)
+    margins = body.preceded_by(headings[-1:]).map(_num_leading_blanks)
+    if all(margins):
+        margin = min(margins)
 
         def trimmed(row: Row) -> Row:
-            return Row(row.line, row.cells[min(margin, _indent(row)) :])
+            return Row(row.line, row.cells[min(margin, _num_leading_blanks(row)) :])
 
         headings, body = list(map(trimmed, headings)), body.map(trimmed)
     return Sheet(_last_comment(source, body[0].line, delimiter), headings, body, delimiter)
@@ -107,17 +107,17 @@ def _starts_body(row: Row) -> bool:
     return not is_numbered_header(row) and (not cells or is_data(cells[0]))
 
 
-def _indent(row: Row) -> int:
+def _num_leading_blanks(row: Row) -> int:
     return next((k for k, cell in enumerate(row.cells) if cell), 0)
 
 
 def _delimiter(lines: Iterable[str]) -> str:
-    """Only rows of numbers count, since a title may hold any punctuation."""
+    """Guess the delimiter from the rows of numbers alone: a title may hold any punctuation."""
     numeric, line = [], ""
     for line in lines:
         if _STARTS_AS_NUMBER.match(line):
             numeric.append(line)
-            if len(numeric) == 1000:
+            if len(numeric) == 1000:  # Plenty to show a delimiter, and a long file is not held.
                 break
     numeric = numeric or [line]
     sample = re.sub(r'"[^"]*"', "0", "\n".join(line.strip() for line in numeric))

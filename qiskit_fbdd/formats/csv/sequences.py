@@ -39,12 +39,14 @@ class Lazy(Generic[T]):
         """Return the items from one place on."""
         return Lazy(lambda: islice(self, count, None), len(self) - count)
 
-    def after(self, first: list[T]) -> Lazy[T]:
+    def preceded_by(self, first: list[T]) -> Lazy[T]:
         """Return these items with some others before them."""
         return Lazy(lambda: chain(first, self), len(first) + len(self)) if first else self
 
 
-def packed(rows: Iterable[tuple[int, list[str]]], make: Callable[[int, list[str]], T]) -> Lazy[T]:
+def compressed(
+    rows: Iterable[tuple[int, list[str]]], make: Callable[[int, list[str]], T]
+) -> Lazy[T]:
     """Read rows once, each a line's number and its cells, and keep them compressed."""
     batches: list[bytes] = []
     batch, cells, length = [], 0, 0
@@ -55,9 +57,9 @@ def packed(rows: Iterable[tuple[int, list[str]]], make: Callable[[int, list[str]
             batches.append(zlib.compress(marshal.dumps(batch), 1))
             batch, cells = [], 0
 
-    def unpacked() -> Iterator[T]:
+    def decompressed() -> Iterator[T]:
         for data in batches:
             yield from starmap(make, marshal.loads(zlib.decompress(data)))
         yield from starmap(make, batch)
 
-    return Lazy(unpacked, length)
+    return Lazy(decompressed, length)
