@@ -65,6 +65,11 @@ def random_phases(num_qubits: int, angle: float) -> np.ndarray:
     return np.exp(1j * angle * (bits @ edges * bits).sum(axis=1)) / 2 ** (num_qubits / 2)
 
 
+def phases_by_weight(num_qubits: int) -> np.ndarray:
+    """Return a diagonal whose entries depend only on the Hamming weight."""
+    return np.exp(1j * np.sqrt([x.bit_count() for x in range(1 << num_qubits)]))
+
+
 def encoded_state(logical: int, physical: int) -> WFBDD:
     """Return a random state of some qubits, encoded in a random linear code."""
     rng, words = random.Random(0), [0]

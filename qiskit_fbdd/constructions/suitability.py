@@ -11,17 +11,12 @@ _FEW_QUBITS = 6
 
 
 def has_room_for_tokens(search: Search[NodeTable]) -> bool:
-    """Whether ancillas are allowed, or not needed, as for a state whose diagram is a chain."""
+    """False for a state with many nodes a level if no ancillas are allowed: ``node`` needs them."""
     task = search.task
     is_wide = task.kind is Kind.STATE and len(search.form.inner) > 2 * task.num_qubits
     return bool(search.goal.max_ancillas) or not is_wide
 
 
-def is_irregular(search: Search[NodeTable]) -> bool:
-    """Whether the input is anything but a large symmetric state, where ``symmetric`` wins."""
+def unless_symmetric(search: Search[NodeTable]) -> bool:
+    """False for a large state that depends only on the Hamming weight: ``symmetric`` wins."""
     return search.task.num_qubits <= _FEW_QUBITS or not search.diagram.is_symmetric
-
-
-def counts_t(search: Search[NodeTable]) -> bool:
-    """Whether T gates are the objective."""
-    return search.goal.objective == "t"

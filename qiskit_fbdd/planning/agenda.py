@@ -18,7 +18,6 @@ from typing import Any, NamedTuple
 from ..circuits.clifford_t import with_named_gates
 from ..circuits.cost import Cost
 from ..circuits.program import Unsolved
-from ..forms.vectors.dense import DenseVector
 from ..work import steps
 from . import routing
 from .allowance import REWRITING, Allowance, Lane
@@ -30,9 +29,6 @@ from .task import Kind, Plan, Task
 
 _ROUTING_ATTEMPTS = 6
 """Further seeds seldom save a swap."""
-
-_LONGEST_VECTOR_LOOK = 1 << 17
-"""Over 20 qubits a rule reads only a vector's length at first, and asks for each pass over it."""
 
 _BEST_ROUTING_RATIO = 0.9
 """The best of a few attempts at routing is seldom under this share of another's cost."""
@@ -73,13 +69,16 @@ class _Job:
     """Those that may work on this task."""
     subtask_rules: Sequence[Rule]
     parent: tuple[_Job, Subtask] | None = None
+    """If the task is a subtask: the job that handed it on, and its request."""
     chain: tuple[str, ...] = ()
     """The conversions that led to this form, and then the rule's own name."""
     forms: tuple[type, ...] = ()
     """The forms that the task has been in, to which only a rewriting may return."""
     approximates: bool = False
     is_floor: bool = True
+    """Whether every rule that led here is a floor, and none has yielded ``END_OF_FLOOR``."""
     method: str = ""
+    """The rule's name."""
     branch: int = 0
     """As in :class:`.Lane`."""
 
@@ -144,33 +143,27 @@ class Agenda:
     def _start(self, job: _Job) -> None:
         """Queue a first look, which is about one pass over the input, for each rule that fits."""
         task, is_inexact = job.search.task, job.search.goal.fidelity < 1
-        size = task.form.size
-        if isinstance(task.form, DenseVector):
-            size = min(size, _LONGEST_VECTOR_LOOK)
-        price = steps(visits=2 * (size + task.num_qubits))
-        forms = (*job.forms, type(task.form))
+        price = steps(visits=2 * (task.look_size + task.num_qubits))
+        job = replace(job, forms=(*job.forms, type(task.form)))
+        is_below_approximation = job.parent is not None and job.parent[0].approximates
         for rule in job.rules:
+            # A conversion serves approximations too, but the exact work after it stays exact.
             accuracy = rule.accuracy if isinstance(rule, Construction) else Accuracy.EITHER
             if not rule.takes(task) or (accuracy is Accuracy.APPROXIMATE and not is_inexact):
                 continue
-            readers = rule.rewrites_for if isinstance(rule, Conversion) else ()
-            may_rewrite = readers and job.parent is None
-            if isinstance(rule, Conversion) and rule.gives in forms and not may_rewrite:
-                continue
-            # A conversion serves approximations too, but the exact work after it stays exact.
-            is_below_approximation = job.parent is not None and job.parent[0].approximates
+            uses_fidelity = is_inexact and accuracy is not Accuracy.EXACT
             started = replace(
                 job,
                 method=rule.name,
                 chain=(*job.chain, rule.name),
-                forms=forms,
-                approximates=is_below_approximation
-                or (is_inexact and accuracy is not Accuracy.EXACT),
+                approximates=uses_fidelity or is_below_approximation,
                 is_floor=job.is_floor and rule.is_floor,
             )
-            if readers:
-                rules = [reader for reader in job.rules if reader.name in readers]
-                started = replace(started, rules=rules, branch=REWRITING)
+            if isinstance(rule, Conversion) and rule.gives in job.forms:
+                if not rule.rewrites_for or job.parent is not None:
+                    continue
+                readers = [reader for reader in job.rules if reader.name in rule.rewrites_for]
+                started = replace(started, rules=readers, branch=REWRITING)
             self._take(started, [Offer(price, partial(_first_look, rule, job.search))])
 
     def _take(self, job: _Job, results: Iterable[Result], work: int = 0) -> None:
@@ -182,7 +175,7 @@ class Agenda:
                 return
             if isinstance(result, Offer):
                 total = work + result.steps
-                # Work for a large plan waits.
+                # The line of work with the fewest steps goes next, but one for a large plan waits.
                 turn = total * max(1, job.search.goal.size(result.bound) / SMALL_CX)
                 heapq.heappush(self._queue, (turn, next(self._serial), total, job, result))
             elif isinstance(result, Plan):
@@ -194,16 +187,17 @@ class Agenda:
                     search = job.search.in_form(result.form, result.error)
                     branch = next(self._branches) if job.branch == REWRITING else job.branch
                     self._start(replace(job, search=search, branch=branch))
-            elif job.search.could_win(result.overhead or Cost()):
+            elif job.search.could_win(result.overhead or Cost()):  # It is a subtask.
                 left = [rule for rule in job.subtask_rules if rule.name not in result.without]
                 search = job.search.within(result)
                 self._start(_Job(search, left, left, (job, result), is_floor=job.is_floor))
 
     def _keep(self, job: _Job, plan: Plan) -> None:
+        """Finish and rank a plan. If it is a subtask's best so far, hand it to the parent."""
         search, program = job.search, plan.program
         if search.task.kind in (Kind.SIGN, Kind.FLIP):
             program = program.with_angle(math.pi)
-        if search.goal.objective == "t":
+        if search.goal.counts_t:
             program = with_named_gates(program)
         search.spend(steps(gates=len(program.ops)))
         plan = replace(plan, program=program, method=job.method, chain=job.chain)

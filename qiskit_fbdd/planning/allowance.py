@@ -1,4 +1,8 @@
-"""How much work a search may do: the meaning of ``effort``."""
+"""How much work a search may do: the meaning of ``effort``.
+
+Work is counted in the *steps* of :mod:`qiskit_fbdd.work`, each about a microsecond. A *floor* is a
+quick construction that runs at any effort, so that no gate costs more than Qiskit's own.
+"""
 
 from __future__ import annotations
 
@@ -6,12 +10,11 @@ import math
 from collections import Counter
 from typing import Any, NamedTuple
 
-from ..forms.vectors.dense import DenseVector
 from ..work import steps
 from .search import Search
 
 _LEAST_STEPS = 2_500_000
-"""The allowance at effort 1: two or three seconds, which is as long as a call feels direct."""
+"""The allowance at effort 1: two or three seconds, about as long as a user waits unbothered."""
 
 _STEPS_PER_CX = 4000
 """A large circuit earns a longer search. A fit that halves it takes about 1,500 for each CX, and
@@ -27,7 +30,7 @@ _APPROXIMATION_FACTOR = 4
 """Fits to a fidelity keep gaining for longer, and gain more, than an exact search does."""
 
 _CURVE_FACTOR = 3
-"""A whole trade-off has many widths to serve."""
+"""A search for the cost at every number of ancillas has many plans to find, not one."""
 
 _FLOOR_QUBITS = 20
 """Up to here Qiskit's own gates are usable, so the floors that match them run at any price."""
@@ -45,7 +48,7 @@ _REWRITTEN_SHARE = 0.25
 """What planning each rewritten form gets, as a share of the allowance for rewriting."""
 
 REWRITING = 1
-"""The branch of the conversions that give the form that they read."""
+"""The ``Lane.branch`` of the work of rewriting an input, as into a network with fewer ANDs."""
 
 
 def rewriting_steps(size: int) -> int:
@@ -74,9 +77,9 @@ class Allowance:
         self._spent: Counter[Lane] = Counter()
         self._total = 0
         self._closed: set[Lane] = set()
-        self._has_floor = search.task.num_qubits <= _FLOOR_QUBITS
-        # Work that is linear in the input is never the reason for a refusal.
-        self._linear = steps(visits=4 * search.form.size)
+        self._floors_are_free = search.task.num_qubits <= _FLOOR_QUBITS
+        # A few passes over the input are never the reason for a refusal.
+        self._reading = steps(visits=4 * search.form.size)
 
     def admits(self, lane: Lane, price: int, is_floor: bool, writes_plan: bool) -> bool:
         """Return whether to do work of this price.
@@ -87,41 +90,41 @@ class Allowance:
             is_floor: Whether it belongs to a floor.
             writes_plan: Whether it is sure to end in a plan.
         """
-        if self._total + price > self._max_steps + self._linear:
+        if self._total + price > self._max_steps + self._reading:
             return False
-        # Work that needs ancillas gets only the steps that the rest has left.
-        narrow, wide = lane._replace(needs_ancillas=False), lane._replace(needs_ancillas=True)
-        total = self._spent[narrow] + price + (self._spent[wide] if lane == wide else 0)
-        if is_floor and (self._has_floor or total <= _WIDE_FLOOR_STEPS + self._linear):
+        total = self._spent[lane] + price
+        if lane.needs_ancillas:  # Such work gets only the steps that the rest has left.
+            total += self._spent[lane._replace(needs_ancillas=False)]
+        if is_floor and (self._floors_are_free or total <= _WIDE_FLOOR_STEPS + self._reading):
             return True
         # A closed lane must not block the first plan.
         if writes_plan and not self._search.frontier:
             return total <= self._limit(lane, writes_plan)
         if lane not in self._closed and total > self._limit(lane, writes_plan):
-            self._closed |= {lane, wide}
+            self._closed |= {lane, lane._replace(needs_ancillas=True)}
         return lane not in self._closed
 
     def charge(self, lane: Lane, price: int, is_floor: bool) -> None:
         """Count work that was done. A floor that runs at any price takes nothing from the rest."""
         self._total += price
-        if not (is_floor and self._has_floor):
+        if not (is_floor and self._floors_are_free):
             self._spent[lane] += price
 
     def _limit(self, lane: Lane, writes_plan: bool) -> float:
+        """Return the steps that a lane may take in all, given the best plan so far."""
         goal, frontier = self._search.goal, self._search.frontier
         if lane.branch:
             share = 1 if lane.branch == REWRITING else _REWRITTEN_SHARE
-            return share * goal.effort * rewriting_steps(self._search.form.size) + self._linear
+            return share * goal.effort * rewriting_steps(self._search.form.size) + self._reading
         is_curve = lane.needs_ancillas and self._search.ledger.whole_curve
         factor = _CURVE_FACTOR if is_curve else 1
         if not frontier:
-            most = _MOST_STEPS if writes_plan or self._has_floor else _STEPS_BEFORE_REFUSAL
-            return factor * max(1, goal.effort) * most + self._linear
+            most = _MOST_STEPS if writes_plan or self._floors_are_free else _STEPS_BEFORE_REFUSAL
+            return factor * max(1, goal.effort) * most + self._reading
         least = _LEAST_STEPS * (_APPROXIMATION_FACTOR if lane.approximates else 1)
         earned = _STEPS_PER_CX * goal.size(frontier[-1].cost)
-        # Reading a long vector would otherwise use up the steps for improving its circuit.
-        is_long = isinstance(self._search.form, DenseVector) and not self._has_floor
-        reading = self._linear if is_long else 0
+        # Reading an input too long for a first look would use up the steps for its circuit.
+        reading = self._reading if self._search.task.look_size < self._search.form.size else 0
         return factor * goal.effort * min(max(earned, least), _MOST_STEPS) + reading
 
     def could_afford(self, price: int) -> bool:

@@ -21,7 +21,7 @@ _MAX_LEVELLED = 1_200_000
 """Levelling this many nodes takes a few seconds."""
 
 _STEPS_PER_REWRITE = steps(visits=3)
-"""Sifting counts the nodes that it rewrites."""
+"""Sifting counts its work in rewritten nodes, and a rewrite reads a node and its two children."""
 
 
 class DiagramViews:
@@ -32,7 +32,7 @@ class DiagramViews:
 
     @cached_property
     def reduced(self) -> NodeTable:
-        """The diagram without repeated or idle nodes."""
+        """The diagram without duplicate nodes or redundant tests."""
         size = self._table.size
         if self._table.is_weighted:
             self._spend(steps(weighted_nodes=size, visits=5 * size))
@@ -110,7 +110,8 @@ def _ordered(table: NodeTable) -> NodeTable | None:
 @lru_cache(maxsize=8)
 def _sifted(table: NodeTable, max_steps: int) -> tuple[NodeTable, int]:
     """Return the sifted diagram, and the number of nodes that were rewritten."""
-    # Restarts repeat the sifting four times, and seldom help a state.
+    # One sifting rewrites about nodes times variables. Restarts repeat it four times, so they
+    # need room to spare, and far more for a state, which they seldom help.
     is_small = table.size * table.num_vars < max_steps // (2000 if table.is_weighted else 30)
     reordering = compression.Reordering(most := max_steps // _STEPS_PER_REWRITE)
     return reordering.sifted(table, restarts=is_small), most - reordering.work

@@ -82,7 +82,9 @@ class Goal:
                 )
             goal = replace(goal, fidelity=as_fidelity(fidelity))
         if (effort := options.get("effort")) is not None:
-            if not 0 < _as_real(effort, "effort") < _MAX_EFFORT:
+            if isinstance(effort, bool) or not isinstance(effort, numbers.Real):
+                raise TypeError(f"effort must be a number, not {effort!r}")
+            if not 0 < float(effort) < _MAX_EFFORT:
                 raise ValueError(f"effort must be positive and under a million, not {effort!r}")
             goal = replace(goal, effort=float(effort))
         return goal
@@ -92,9 +94,19 @@ class Goal:
         """The fidelity as the angle between two states. Unlike infidelities, angles add up."""
         return math.acos(math.sqrt(self.fidelity))
 
+    @property
+    def counts_t(self) -> bool:
+        """Whether T gates are the objective."""
+        return self.objective == "t"
+
+    @property
+    def placed_coupling(self) -> Coupling | None:
+        """The coupling map, if there is one and the gate's qubit ``k`` is its qubit ``k``."""
+        return self.coupling if self.coupling is not None and self.coupling.is_placed else None
+
     def rank(self, cost: Cost) -> tuple[float, ...]:
         """Return a key by which better costs sort first."""
-        if self.objective == "t":
+        if self.counts_t:
             return cost.all_t - cost.measured_away, cost.all_t, cost.ancillas, cost.cx
         if self.objective == "depth":
             return cost.depth, cost.cx, cost.ancillas, cost.crowding
@@ -103,16 +115,10 @@ class Goal:
 
     def size(self, cost: Cost) -> float:
         """Return how large a circuit is in the goal's terms, as a number of CX."""
-        return self.rank(cost)[0] / _T_PER_CX if self.objective == "t" else cost.cx
+        return self.rank(cost)[0] / _T_PER_CX if self.counts_t else cost.cx
 
 
 def asks_for_search(options: Options) -> bool:
     """Whether the options call for the cheapest construction, where no method is named."""
     given = {name for name, value in options.items() if value is not None}
     return bool(given - {"effort"}) or Goal.of(options).effort > 1
-
-
-def _as_real(value: object, name: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
-    return float(value)

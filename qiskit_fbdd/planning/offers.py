@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from ..circuits.cost import Cost
 from ..circuits.program import Op, Program
 from .task import Form, Plan, Task
+
+_T = TypeVar("_T")
+Work = Generator[int, None, _T]
+"""A computation that yields the steps of each part before it does that part."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,9 @@ class Subtask:
     @classmethod
     def instead(cls, task: Task, fidelity: float) -> Subtask:
         """Prepare a state that is close to the wanted one, on the same qubits."""
-        return cls(task, lambda plan: [replace(plan, fidelity=fidelity)], (), Cost(), True)
+        return cls(
+            task, lambda plan: [replace(plan, fidelity=fidelity)], (), Cost(), keeps_qubits=True
+        )
 
     @classmethod
     def between(
@@ -73,7 +79,7 @@ class Subtask:
         wires: Sequence[int] | None = None,
         without: Collection[str] = (),
     ) -> Subtask:
-        """Do the task ``of`` by a simpler one on ``wires``, between two lists of gates.
+        """Do the task ``of`` as ``before``, a simpler ``task`` on ``wires``, ``after``.
 
         The wires are by default the first ones. Those past the width of ``of`` are ancillas.
         """
@@ -108,3 +114,28 @@ END_OF_FLOOR = EndOfFloor()
 
 Result: TypeAlias = Plan | Offer | Ask | Subtask | Converted | EndOfFloor
 """What a construction or a conversion yields."""
+
+
+def at_once(work: Work[_T]) -> _T:
+    """Return the result of work that has been paid for already."""
+    while True:
+        try:
+            next(work)
+        except StopIteration as finished:
+            return finished.value
+
+
+def in_slices(work: Work[_T], price: int, bound: Cost) -> Generator[Ask, None, _T]:
+    """Run ``work`` with the planner's permission, and return its result.
+
+    Its expected ``price`` is asked for at once, so as not to start in vain, and then any more.
+    """
+    yield Ask(price, bound)
+    while True:
+        try:
+            price -= next(work)
+        except StopIteration as finished:
+            return finished.value
+        if price < 0:
+            yield Ask(-price, bound)
+            price = 0

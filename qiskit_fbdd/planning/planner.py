@@ -108,7 +108,10 @@ def run(
 
 
 def _narrowed(task: Task, method: Method) -> tuple[Task, Method]:
-    """Leave a named method only the conversions that it needs, and make a direct one at once."""
+    """Keep only the conversions that lead to a form which a named method reads.
+
+    If one of them gets there ``directly``, convert the task now, at any price.
+    """
     named = [rule for rule in method.constructions if task.kind in rule.kinds]
     conversions = [r for r in method.rules if isinstance(r, Conversion) and task.kind in r.kinds]
     wanted = {rule.reads for rule in named}
@@ -129,6 +132,7 @@ def route_unitary(plan: Plan, num_data: int, goal: Goal) -> Plan:
     Raises:
         ValueError: The map does not connect the qubits that they need.
     """
+    # Routing reads only a task's width and whether it is a state, so any oracle will do.
     task = Task(Kind.PHASE, make_table(num_data, (-1, -1), (0, 1), (0, 1), 0))
     try:
         routed = routing.routed(plan, task, check_goal(goal, task), seed=0)
@@ -155,8 +159,8 @@ def check_goal(goal: Goal, task: Task) -> Goal:
     """
     if goal.fidelity < 1 and task.kind is not Kind.STATE:
         raise ValueError("fidelity applies only to states: oracles and diagonals are always exact")
-    n, coupling = task.num_qubits, goal.coupling
-    if coupling is not None and coupling.is_placed:
+    n = task.num_qubits
+    if coupling := goal.placed_coupling:
         if coupling.num_qubits < n:
             raise ValueError(f"coupling_map has {coupling.num_qubits} qubits, but the gate has {n}")
         if (width := coupling.least_width(n)) is None:

@@ -6,13 +6,10 @@ import math
 from dataclasses import replace
 
 from ..diagrams.core.limits import LimitError
-from ..forms.functions.interpolant import Interpolant
-from ..forms.networks.network import Network
-from ..forms.vectors.dense import DenseVector
 from . import planner
 from .agenda import Outcome
 from .goal import Goal
-from .rules import Accuracy, Method
+from .rules import Accuracy, Conversion, Method
 from .search import MAX_CX
 from .task import Kind, Task
 
@@ -20,6 +17,7 @@ _STEPS_FOR_WIDTHS = 1_000_000
 """The failed search took most of a refusal's ten seconds, so finding the remedy gets about two."""
 
 _STEPS_PER_TRIAL, _MAX_TRIALS = 200_000, 6
+"""The searches for a smaller budget, which together take about one more second."""
 
 _MAX_SEARCHED_AGAIN = 20_000
 """On a larger input, one look by each construction would take all the steps of the remedy."""
@@ -41,8 +39,10 @@ def refusal(task: Task, method: Method, goal: Goal) -> ValueError:
     """Return the error for a goal that no plan meets."""
     if goal.fidelity == 1 and all(c.accuracy is Accuracy.APPROXIMATE for c in method.constructions):
         return ValueError(f"method {method.name!r} approximates, so it needs a fidelity under 1")
-    if isinstance(task.form, Interpolant) and task.form.error > goal.angle:
-        return _too_rough(task.form.error, goal)
+    conversions = [r for r in method.rules if isinstance(r, Conversion) and r.takes(task)]
+    for conversion in conversions:
+        if conversion.obstacle and (message := conversion.obstacle(task.form, goal)):
+            return LimitError(message)
     budget = planner.within_map(goal, task).max_ancillas
     off_map = replace(goal, coupling=None, max_ancillas=budget)
     quick = method
@@ -59,18 +59,13 @@ def refusal(task: Task, method: Method, goal: Goal) -> ValueError:
             f"{which} of at most {MAX_CX:,} CX fits {limit} with effort={goal.effort:g}: "
             + _remedy(task, method, off_map, widths[0])
         )
-    if method.is_auto and task.kind is Kind.STATE and isinstance(task.form, Network):
-        return LimitError(
-            f"no circuit for the formula's solutions was found with effort={goal.effort:g}: its "
-            "decision diagram, which counts them, is too large. Try a higher effort, or compile "
-            "its CNF with d4 and load the .nnf file. An oracle of the formula needs no diagram"
-        )
     if method.is_auto:
-        remedies = "a higher effort" + " or a lower fidelity" * (task.kind is Kind.STATE)
+        remedies = "a higher effort"
+        if task.kind is Kind.STATE:
+            remedies += " or a lower fidelity"
         if goal.coupling is not None:
             remedies += ", or no coupling_map"
-        if isinstance(task.form, DenseVector):
-            remedies += ". If it samples a function or a chain, use from_function or from_mps"
+        remedies += "".join(f". {rule.advice}" for rule in conversions if rule.advice)
         return LimitError(
             f"no circuit of at most {MAX_CX:,} CX was found with effort={goal.effort:g}: the input "
             f"has too little structure for its {task.num_qubits} qubits. Try {remedies}"
@@ -78,17 +73,6 @@ def refusal(task: Task, method: Method, goal: Goal) -> ValueError:
     return ValueError(
         f"method {method.name!r} does not apply to this input, or would need over {MAX_CX:,} CX "
         f"or more than effort={goal.effort:g}"
-    )
-
-
-def _too_rough(error: float, goal: Goal) -> LimitError:
-    """Suggest a fidelity that leaves the circuit as much error as the interpolation has."""
-    remedy = "Smooth its edges or its noise, or give its variables fewer qubits"
-    if (digits := math.floor(-math.log10(math.sin(min(2 * error, 1)) ** 2))) > 0:
-        remedy += f", or pass fidelity=0.{'9' * min(digits, 9)}"
-    return LimitError(
-        f"f could be interpolated only to an estimated infidelity of {math.sin(error) ** 2:.1e}, "
-        f"which is too much for fidelity={goal.fidelity:.12g}. {remedy}"
     )
 
 

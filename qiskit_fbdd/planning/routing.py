@@ -16,7 +16,10 @@ from .goal import Goal
 from .task import Kind, Plan, Task
 
 _BALLS = 2
-"""The compact patches of a device that are tried, besides a line, where the layout is open."""
+"""The compact patches of a device that are tried, besides a line, where the layout is open.
+
+A ball is the qubits nearest to one centre. A lattice has few shapes of them.
+"""
 
 _MANY_CX = 500
 """From this size on chance matters little in routing, and the most compact patch wins."""
@@ -27,10 +30,9 @@ _MAX_CHAIN_CX = 2000
 
 def steps_for(plan: Plan, goal: Goal) -> int:
     """Return about how many of the planner's steps :func:`routed` takes."""
-    assert goal.coupling is not None
     if not plan.cost.crowding and plan.cost.cx < _MAX_CHAIN_CX:
         return steps(gates=5 * plan.cost.cx)
-    attempts = 1 if goal.coupling.is_placed else 1 + _num_patches(plan)
+    attempts = 1 if goal.placed_coupling else 1 + _num_patches(plan)
     return attempts * steps(visits=5000, routed_cx=plan.cost.cx)  # The visits set SABRE up.
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
 
-from .goal import Options
+from .goal import Goal, Options
 from .offers import Result
 from .search import Search
 from .task import Form, Kind, Task
@@ -86,6 +86,10 @@ class Conversion(Rule):
     No other rule does, so it runs once. It and each of its results have their own allowance, so
     it is left out for subtasks, which are many.
     """
+    obstacle: Callable[[Any, Goal], str | None] | None = None
+    """Given a form that it reads: the error message, if no plan at all can meet the goal."""
+    advice: str = ""
+    """What else a user could try if a search from the form that it reads finds no plan."""
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ _SUBTASK_SHARE = 16
 
 @dataclass
 class Ledger:
-    """What a task and all its subtasks share."""
+    """The count of work, which a task and all its subtasks share."""
 
     whole_curve: bool = False
     """Whether the best plan for every number of ancillas is wanted."""
@@ -81,7 +81,10 @@ class Search(Generic[F]):
         self.ledger.spent += steps
 
     def shared(self, kind: Callable[[], T]) -> T:
-        """Return the one ``kind()`` of this task, in which work on its other forms leaves notes."""
+        """Return this task's one instance of a class, which is made on first use.
+
+        Rules leave notes for each other in it, whichever form of the input they read.
+        """
         if kind not in self._shared:
             self._shared[kind] = kind()
         return self._shared[kind]
@@ -131,7 +134,9 @@ class Search(Generic[F]):
         budget = self.goal.max_ancillas - overhead.ancillas
         goal = replace(self.goal, max_ancillas=budget, coupling=coupling, fidelity=1.0)
         share = self.analysis_steps // (1 if subtask.is_main_work else _SUBTASK_SHARE)
-        return Search(subtask.task, goal, self.ledger, [], share, self, overhead)
+        return Search(
+            subtask.task, goal, self.ledger, analysis_steps=share, parent=self, overhead=overhead
+        )
 
     def _is_beaten(self, cost: Cost, any_width: bool) -> bool:
         rivals = [p for p in self.frontier if any_width or p.num_ancillas <= cost.ancillas]

@@ -33,7 +33,8 @@ ORACLES = frozenset({Kind.PHASE, Kind.SIGN})
 class Form(Protocol):
     """One way to hold an input: a diagram's ``NodeTable``, or a class from ``forms``.
 
-    A form is immutable and hashable, and two forms that are equal hold the same input.
+    A form is immutable and hashable, and two forms that are equal hold the same input. If the
+    rules can tell whether they suit it without a pass over all of it, it also has a ``look_size``.
     """
 
     @property
@@ -55,8 +56,15 @@ class Task:
     @property
     def num_qubits(self) -> int:
         """The number of qubits before the ancillas."""
-        targets = len(self.form.outputs) if isinstance(self.form, Network) else 1
-        return self.form.num_vars + targets * (self.kind is Kind.FLIP)
+        if self.kind is not Kind.FLIP:
+            return self.form.num_vars
+        num_targets = len(self.form.outputs) if isinstance(self.form, Network) else 1
+        return self.form.num_vars + num_targets
+
+    @property
+    def look_size(self) -> int:
+        """How much of the form's ``size`` a rule reads before it first asks for steps."""
+        return getattr(self.form, "look_size", self.form.size)
 
     def with_control(self) -> Task:
         """Return the task for ``y and f(x)``, with a new variable ``y`` for each output."""

@@ -9,8 +9,12 @@ from qiskit.circuit import library as theirs
 
 from benchmarks import common, referee
 from qiskit_fbdd import WFBDD, LimitError, WFBDDStatePreparation, dropin
-from qiskit_fbdd.constructions import samples
-from qiskit_fbdd.planning import allowance
+from qiskit_fbdd.constructions import registry, samples
+from qiskit_fbdd.constructions.reductions.amplified import all_zeros
+from qiskit_fbdd.forms.vectors.dense import DenseVector
+from qiskit_fbdd.planning import allowance, refusals
+from qiskit_fbdd.planning.goal import Goal
+from qiskit_fbdd.planning.task import Kind, Task
 from test import circuits
 from test.random_diagrams import seeds
 from test.structured import random_truth, random_vector
@@ -65,3 +69,13 @@ def test_a_search_that_finds_nothing_says_what_to_try(monkeypatch):
     tensors = [circuits.random_input(1)[np.newaxis, :, np.newaxis]] * 30
     with pytest.raises(LimitError, match=r"no circuit .* Try a higher effort or a lower fidelity"):
         WFBDDStatePreparation.from_mps(tensors)
+
+
+def test_a_refusal_has_the_advice_for_its_form_and_kind():
+    def refusal(kind, form):
+        return str(refusals.refusal(Task(kind, form), registry.AUTO, Goal()))
+
+    network = all_zeros(2)
+    assert "compile its CNF with d4" in refusal(Kind.STATE, network)
+    assert refusal(Kind.SIGN, network).endswith("Try a higher effort")
+    assert refusal(Kind.STATE, DenseVector(samples.random_state(2))).endswith("or from_mps")

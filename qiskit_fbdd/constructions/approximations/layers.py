@@ -27,9 +27,8 @@ from ...work import steps, svd_steps
 from .. import samples
 from ..fitting import growth, window
 from ..fitting.descent import StoppingRule, descend
-from ..fitting.exact import in_slices
 from ..fitting.pair_gates import CZ, Pair, PairGates
-from ..states.staircase import MAX_BOND
+from ..states.staircase import in_map_order
 from .sweeps import MAX_QUBITS
 
 _MAX_LAYERS = 10
@@ -43,9 +42,6 @@ _MAX_ENTRIES = 1 << 24
 
 _DROPPED_SHARE = 0.01
 """The share of the loss that goes on narrowing the bonds, which makes a fit far quicker."""
-
-_START_ANGLE = 0.1
-"""How far from the identity new gates start: enough to leave a saddle, and soon made up for."""
 
 _FOR_LAYERS = StoppingRule(window=10, least_gain=1e-3, horizon=150)
 """A descent that is not on course for the wanted loss makes way for the next layer."""
@@ -88,12 +84,9 @@ class _Growing:
 
 def plans(search: Search[MatrixProduct]) -> Iterator[Result]:
     """Yield ever cheaper fits, along the coupling map if the state can be put in its order."""
-    sites: Sequence[Site] = search.form.sites
-    if len(sites) < 2 or search.goal.fidelity + 2 * MARGIN >= 1:
+    if search.task.num_qubits < 2 or search.goal.fidelity + 2 * MARGIN >= 1:
         return
-    if (coupling := search.goal.coupling) is not None and coupling.is_placed:
-        line = coupling.line(len(sites))
-        sites = (yield from in_slices(mps.reordered(sites, line, MAX_BOND), 0, Cost())) or sites
+    sites = (yield from in_map_order(search)) or search.form.sites
     yield Ask(2 * sum(svd_steps(2 * t.shape[1], t.shape[2]) for _, t in sites))
     yield from _Fit(search, sites).run()
 
@@ -104,6 +97,7 @@ class _Fit:
     def __init__(self, search: Search[MatrixProduct], sites: Sequence[Site]) -> None:
         self._search, self._sites, self._rng = search, sites, np.random.default_rng(0)
         loss = -math.log(search.goal.fidelity + MARGIN)
+        # The two errors can add up to more than their sum, so half as much again is set aside.
         self._wanted = (1 - 1.5 * _DROPPED_SHARE) * loss
         narrow = mps.canonical(sites, math.sqrt(_DROPPED_SHARE * min(loss, 1)))
         tensors = [t / np.exp(1j * np.angle(t.flat[abs(t).argmax()])) for _, t in narrow]
@@ -112,7 +106,7 @@ class _Fit:
         self._window = window.Window(self._tensors)
 
     def run(self) -> Iterator[Result]:
-        """Add layers to whichever layout promises most, and prune those that arrive."""
+        """Add layers to whichever layout promises most, and prune those that get close enough."""
         search = self._search
         start = growth.near_basis_state(self._likely_bits(), self._tensors[0].dtype, self._rng)
         start, loss = yield from self._descended(start, _FOR_LAYERS)
@@ -130,7 +124,7 @@ class _Fit:
             if not hopeful:
                 return
             best = min(hopeful, key=lambda entry: search.goal.rank(entry[0]))[1]
-            gates = growth.with_layer(best.gates, best.layer(), self._rng, _START_ANGLE)
+            gates = growth.with_layer(best.gates, best.layer(), self._rng, growth.START_ANGLE)
             self._window.spend(0, array_calls=4 * len(gates.cx))
             self._window.arrange(gates.pairs)
             if self._window.entries > _MAX_ENTRIES:
@@ -180,15 +174,16 @@ class _Fit:
         """Take one CX out of each of the gates that miss it least."""
         wanted = self._window.evaluated(gates.pairs, gates.matrices).environments() @ gates.matrices
         cx, matrices = np.array(gates.cx), gates.matrices.copy()
-        losses, stand_ins = np.full(len(cx), np.inf), matrices.copy()
+        losses, replacements = np.full(len(cx), np.inf), matrices.copy()
         for left, core in enumerate([np.eye(4), CZ]):
             if (which := cx == left + 1).any():
-                losses[which], after, before = growth.stand_ins(wanted[which], left, self._rng)
-                stand_ins[which] = kron(*after) @ core @ kron(*before)
+                found = growth.best_replacements(wanted[which], left, self._rng)
+                losses[which], after, before = found
+                replacements[which] = kron(*after) @ core @ kron(*before)
         self._window.spend(0, array_calls=480 + 20 * len(cx))
         chosen = np.argsort(losses, kind="stable")[: min(count, np.count_nonzero(cx))]
         cx[chosen] -= 1
-        matrices[chosen] = stand_ins[chosen]
+        matrices[chosen] = replacements[chosen]
         return PairGates(gates.pairs, matrices, cx.tolist())
 
     def _written(self, gates: PairGates) -> Iterator[Result]:

@@ -58,9 +58,6 @@ _FOR_PRUNING = StoppingRule(window=8, horizon=100)
 _GATES_PER_NEW = 14
 """A circuit grows by one gate for this many that it has, which keeps the rounds few."""
 
-_START_ANGLE = 0.1
-"""How far from the identity new gates start: enough to leave a saddle, and soon made up for."""
-
 _WRITTEN_ERROR = 1e-5
 """A gate this near to one of fewer CX is written as that one, which loses 1e-10 of fidelity."""
 
@@ -92,17 +89,17 @@ class _Fit:
 
     def __init__(self, search: Search[DenseVector]) -> None:
         self._search, self._rng = search, np.random.default_rng(0)
+        # It aims a little under the allowed loss, which leaves room for rounding.
         self._wanted = -0.999 * math.log(search.goal.fidelity + MARGIN)
-        target = search.form.values / np.exp(
-            1j * np.angle(search.form.values[abs(search.form.values).argmax()])
-        )
+        values = search.form.values
+        target = values / np.exp(1j * np.angle(values[abs(values).argmax()]))
         target = target.real if np.linalg.norm(target.imag) < 1e-10 else target
         if self._wanted > _SINGLE_LOSS:
             target = target.astype(np.complex64 if np.iscomplexobj(target) else np.float32)
         self.sweeper = Sweeper(np.ascontiguousarray(target))
         n, coupling = search.task.num_qubits, search.goal.coupling
-        if coupling is not None and coupling.is_placed:
-            self._neighbours = self._pairs = list(coupling.among(range(n)).edge_list())
+        if placed := search.goal.placed_coupling:
+            self._neighbours = self._pairs = list(placed.among(range(n)).edge_list())
         else:
             self._neighbours = layouts.correlated_line(self.sweeper)
             self._pairs = self._neighbours if coupling else list(combinations(range(n), 2))
@@ -121,17 +118,20 @@ class _Fit:
             failures += 1
             if loss <= self._wanted:
                 gates = yield from self._pruned(gates)
-                failures *= self._rank(gates) >= self._rank(best)
+                if self._rank(gates) < self._rank(best):
+                    failures = 0
                 best = min(gates, best, key=self._rank)
 
     def _first_fits(self) -> _Work[list[PairGates]]:
-        """Grow a circuit in each way, always the cheapest one next, and prune those that arrive."""
+        """Grow a circuit in each way, the cheapest next, and prune those that get close enough."""
         start = growth.product_state(self.sweeper, self._rng)
         start, loss = yield from descend(self.sweeper, start, self._wanted, _FOR_LAYERS)
-        if loss <= self._wanted or not self._pairs:
-            return [(yield from self._pruned(start))] if loss <= self._wanted else []
+        if loss <= self._wanted:
+            return [(yield from self._pruned(start))]
+        if not self._pairs:
+            return []
         growing, found = [(start, loss, strategy) for strategy in self._strategies()], []
-        passed: list[tuple[float, float]] = []
+        passed: list[tuple[float, float]] = []  # The size and the loss of each circuit so far.
         while growing:
             growing.sort(key=lambda entry: self._rank(entry[0]))
             gates, loss, strategy = growing.pop(0)
@@ -164,22 +164,23 @@ class _Fit:
 
     def _with_layer(self, layer: list[Pair], gates: PairGates, loss: float) -> PairGates:
         places = [(len(gates.cx), pair) for pair in layer]
-        return growth.with_gates(gates, places, self._rng, _START_ANGLE)
+        return growth.with_gates(gates, places, self._rng, growth.START_ANGLE)
 
     def _with_best_gates(self, gates: PairGates, loss: float) -> PairGates:
         number = 1 + len(gates.cx) // _GATES_PER_NEW
         places = growth.best_places(self.sweeper, gates, self._pairs, number, self._rng)
-        return growth.with_gates(gates, places, self._rng, _START_ANGLE * math.sqrt(min(loss, 1)))
+        angle = growth.START_ANGLE * math.sqrt(min(loss, 1))
+        return growth.with_gates(gates, places, self._rng, angle)
 
     def _pruned(self, gates: PairGates) -> _Work[PairGates]:
         """Take out CX for as long as the other gates can make up for them."""
         written = math.inf
         while True:
-            if sum(gates.cx) < 0.95 * written:
+            if sum(gates.cx) < 0.95 * written:  # Writing is slow, but the effort may end any time.
                 written = sum(gates.cx)
                 yield from self._written(gates)
             options = sorted(growth.cheaper(self.sweeper, gates, self._rng), key=lambda o: o[0])
-            for _, _, make in options[:_TRIES]:
+            for _, make in options[:_TRIES]:
                 trial, loss = yield from descend(self.sweeper, make(), self._wanted, _FOR_PRUNING)
                 if loss <= self._wanted:
                     gates = trial

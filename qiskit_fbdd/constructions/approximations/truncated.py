@@ -7,8 +7,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from ...circuits.cost import Cost
-from ...forms.matrix_products import mps
 from ...forms.matrix_products.mps import MatrixProduct, Site
 from ...forms.matrix_products.truncation import truncations
 from ...planning.offers import END_OF_FLOOR, Ask, Offer, Result, Subtask
@@ -16,8 +14,7 @@ from ...planning.rules import Accuracy, Construction, Example
 from ...planning.search import Search
 from ...planning.task import STATES, Kind, Task
 from .. import samples
-from ..fitting.exact import in_slices
-from ..states.staircase import MAX_BOND
+from ..states.staircase import in_map_order
 
 
 @dataclass
@@ -29,17 +26,15 @@ class _Cheapest:
 
 def plans(search: Search[MatrixProduct]) -> Iterator[Result]:
     """Truncate the state in its own order of the qubits, and in that of the coupling map."""
-    sites, coupling = search.form.sites, search.goal.coupling
-    yield Offer(0, partial(_truncated, search, sites))
+    yield Offer(0, partial(_truncated, search, search.form.sites))
     yield END_OF_FLOOR
-    if coupling is not None and coupling.is_placed:
-        yield Offer(0, partial(_along, search, coupling.line(len(sites))))
+    if search.goal.placed_coupling:
+        yield Offer(0, partial(_along_map, search))
 
 
-def _along(search: Search[MatrixProduct], line: Sequence[int]) -> Iterator[Result]:
-    sites = search.form.sites
-    lined_up = yield from in_slices(mps.reordered(sites, line, MAX_BOND), 0, Cost())
-    if lined_up and any(a.qubit != b.qubit for a, b in zip(sites, lined_up)):
+def _along_map(search: Search[MatrixProduct]) -> Iterator[Result]:
+    lined_up = yield from in_map_order(search)
+    if lined_up and any(a.qubit != b.qubit for a, b in zip(search.form.sites, lined_up)):
         yield from _truncated(search, lined_up)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -29,38 +30,37 @@ _MAX_RIVAL_MINORS = 1 << 14
 """Enough for 16 modes, which is as far as the numerical fits reach."""
 
 
-class _Found(list[GaussianState]):
-    """Holds the state once one form of the task has shown it, so that no other form looks."""
+class _Recognised:
+    """Whether the task is known as a Gaussian state already, so that no other form need look."""
+
+    is_done = False
 
 
-def _converted(
-    search: Search[DenseVector] | Search[NodeTable], state: GaussianState | None
-) -> list[Result]:
-    if state is None or (found := search.shared(_Found)):
-        return []
-    found.append(state)
-    return [Converted(state)]
+def _converted(search: Search[Any], state: GaussianState | None) -> Iterator[Converted]:
+    if state is not None and not search.shared(_Recognised).is_done:
+        search.shared(_Recognised).is_done = True
+        yield Converted(state)
 
 
 def _from_vector(search: Search[DenseVector]) -> Iterator[Result]:
     values, n = search.form.values, search.form.num_vars
     x = int(np.abs(values).argmax())
     price = steps(array_calls=3 * n * n, entries=4 * n << n)
-    if recognition.looks_gaussian(values.item, x, n) and not search.shared(_Found):
+    if recognition.looks_gaussian(values.item, x, n) and not search.shared(_Recognised).is_done:
         yield Ask(price)
         yield from _converted(search, recognition.of_vector(values))
     # A definite parity after Hadamard gates means that flipping all bits gives at most a sign.
     asymmetry = min(abs(values[x] - values[~x]), abs(values[x] + values[~x]))
-    if asymmetry <= 2 * recognition.TOLERANCE and not search.shared(_Found):
+    if asymmetry <= 2 * recognition.TOLERANCE and not search.shared(_Recognised).is_done:
         yield Ask(price)
-        turned = walsh.spectrum(values)
-        turned /= np.linalg.norm(turned)
-        yield from _converted(search, recognition.of_vector(turned, has_hadamards=True))
+        transformed = walsh.spectrum(values)
+        transformed /= np.linalg.norm(transformed)
+        yield from _converted(search, recognition.of_vector(transformed, has_hadamards=True))
 
 
 def _from_diagram(search: Search[NodeTable]) -> Iterator[Result]:
     table, n = search.form, search.form.num_vars
-    if table.size <= _NODES_PER_QUBIT * n or search.shared(_Found):
+    if table.size <= _NODES_PER_QUBIT * n or search.shared(_Recognised).is_done:
         return
     x, u = 0, table.root
     while u > 1:  # The likelier branch each time leads to a large amplitude.
@@ -78,8 +78,8 @@ def _from_diagram(search: Search[NodeTable]) -> Iterator[Result]:
 
 def _to_diagram(search: Search[SlaterDeterminant]) -> Iterator[Result]:
     state = search.form
-    if state.num_minors <= _MAX_RIVAL_MINORS and not search.shared(_Found):
-        search.shared(_Found).append(state)
+    if state.num_minors <= _MAX_RIVAL_MINORS and not search.shared(_Recognised).is_done:
+        search.shared(_Recognised).is_done = True
         yield Ask(steps(weighted_nodes=2 * state.num_minors, visits=state.num_minors * state.size))
         yield Converted(state.to_table())
 

@@ -17,7 +17,7 @@ from ...planning.task import ORACLES
 from ...work import steps
 
 _SLICES = 20
-"""The pauses within the allowance of effort 1."""
+"""The steps of effort 1 are asked for in this many parts, so other rules get turns in between."""
 
 _BEST_CASE_RATIO = 0.1
 """Of the public netlists, none keeps under this share of its ANDs."""
@@ -44,13 +44,13 @@ def _rewritten(search: Search[Network]) -> Iterator[Result]:
             if agree(given, network):
                 yield Converted(network)
 
-    for result in improvements(graph):
+    for result in improvements(graph):  # It yields better graphs, and the steps of its work.
         if isinstance(result, Graph):
             best[:] = [result]
             continue
         used += result
         if used > paid:
-            if paid + 3 * price > milestone:
+            if paid + 3 * price > milestone:  # Hand on before the allowance can end.
                 yield from handed_on()
                 milestone *= 2
             yield Ask(price, _bound(graph.num_ands))

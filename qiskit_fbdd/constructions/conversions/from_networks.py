@@ -25,15 +25,15 @@ from ..reductions.outputs import are_several
 from .from_stabilizers import needs_diagram
 
 _NODES_PER_CX = 37
-"""A diagram that could not be built in many nodes seldom ends with under one CX for this many."""
+"""If a diagram did not fit in N nodes, its circuit seldom has fewer than N / 37 CX."""
 
 _JOINT_NODES = 20_000
 """A larger joint diagram has no arithmetic in it that gadgets could find in time."""
 
-_ROOM_PER_WIRE = 40
-"""The engine's room, which also holds each node of each output in the new order."""
+_NODES_PER_WIRE = 40
+"""The nodes that OxiDD may make for each wire. They include every output's own, reordered."""
 
-_MAX_ROOM = 400_000
+_MAX_NODES_MADE = 400_000
 """A joint diagram that does not fit is then given up within about a second."""
 
 _SIFTING_REWRITES = 66_666
@@ -83,11 +83,11 @@ def _to_joint_diagram(search: Search[Network]) -> Iterator[Result]:
         target = outputs.targets[k]
         order.update(dict.fromkeys(new if target is None else [*new, target]))
     order.update(dict.fromkeys(range(network.num_vars)))
-    room = min(_ROOM_PER_WIRE * network.size + _JOINT_NODES, _MAX_ROOM)
+    max_nodes = min(_NODES_PER_WIRE * network.size + _JOINT_NODES, _MAX_NODES_MADE)
     try:
-        joint = bottom_up.in_order(network, list(order), room)
+        joint = bottom_up.in_order(network, list(order), max_nodes)
     except LimitError:
-        search.spend(steps(engine_nodes=room))
+        search.spend(steps(engine_nodes=max_nodes))
         return
     search.spend(steps(engine_nodes=5 * (network.size + joint.size)))
     if joint.size <= _JOINT_NODES:
@@ -117,6 +117,10 @@ NETWORK_TO_UNIFORM_DIAGRAM = Conversion(
     run=_to_uniform_diagram,
     suits=needs_diagram,
     is_floor=True,
+    advice=(
+        "The formula's solutions are counted by its decision diagram: if that is too large, "
+        "compile its CNF with d4 and load the .nnf file. An oracle of the formula needs no diagram"
+    ),
 )
 
 NETWORK_TO_JOINT_DIAGRAM = Conversion(

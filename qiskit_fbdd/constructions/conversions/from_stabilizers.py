@@ -15,12 +15,14 @@ from ...planning.task import STATES
 from ...work import steps
 
 
-class _Notes:
-    has_graph = False
+class _GraphState:
+    """Whether the task has been converted to a graph state."""
+
+    is_known = False
 
 
 def _to_graph(search: Search[Stabilizers]) -> Iterator[Result]:
-    search.shared(_Notes).has_graph = True
+    search.shared(_GraphState).is_known = True
     yield Converted(search.form.graph)
 
 
@@ -32,7 +34,7 @@ def _network_to_graph(search: Search[Network]) -> Iterator[Result]:
 
 def needs_diagram(search: Search[Network] | Search[Stabilizers]) -> bool:
     """Return false for a state whose graph the search has, which makes a diagram wasted work."""
-    return not search.shared(_Notes).has_graph
+    return not search.shared(_GraphState).is_known
 
 
 STABILIZERS_TO_GRAPH = Conversion(

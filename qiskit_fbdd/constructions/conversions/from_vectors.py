@@ -15,12 +15,11 @@ from ...forms.matrix_products import mps
 from ...forms.matrix_products.mps import MatrixProduct, Site
 from ...forms.vectors import entanglement, low_rank
 from ...forms.vectors.dense import MAX_SHORT_QUBITS, DenseVector
-from ...planning.offers import END_OF_FLOOR, Ask, Converted, Offer, Result
+from ...planning.offers import END_OF_FLOOR, Ask, Converted, Offer, Result, in_slices
 from ...planning.rules import Conversion
 from ...planning.search import Search
 from ...planning.task import STATES
 from ...work import steps
-from ..fitting.exact import in_slices
 from ..states.staircase import least_cx
 from .orders import decomposed, is_new_order
 
@@ -71,7 +70,7 @@ def _to_matrix_products(search: Search[DenseVector]) -> Iterator[Result]:
 
 
 def _with_bounded_bond(search: Search[DenseVector]) -> Iterator[Result]:
-    """A full decomposition of a long vector is slow if it has noise, so it comes second."""
+    """Try a decomposition with small bonds first: the full one is slow if there is noise."""
     order = range(search.form.num_vars)[::-1]
     work = low_rank.decompose(search.form, search.goal.angle)
     if found := (yield from in_slices(work, 0, Cost())):
@@ -81,7 +80,7 @@ def _with_bounded_bond(search: Search[DenseVector]) -> Iterator[Result]:
         if not search.form.is_symmetric:
             yield Converted(MatrixProduct(mps.mirrored(sites)), error)
         if error < _NEGLIGIBLE_SHARE * search.goal.angle or not error:
-            is_new_order(search, order)
+            is_new_order(search, order)  # Marks it as done, so that no full decomposition follows.
     yield from _in_order(search, order)
 
 
@@ -133,4 +132,5 @@ VECTOR_TO_MATRIX_PRODUCT = Conversion(
     gives=MatrixProduct,
     run=_to_matrix_products,
     is_floor=True,
+    advice="If it samples a function or a chain, use from_function or from_mps",
 )

@@ -1,6 +1,6 @@
-"""How a circuit's image changes with a small turn of each qubit just before each of its gates.
+"""How a circuit's output changes with a small rotation of each qubit just before each gate.
 
-The turns are about Y and, in a complex circuit, X. One about Z would pass through a CZ.
+The rotations are about Y and, in a complex circuit, X. One about Z would pass through a CZ.
 """
 
 from __future__ import annotations
@@ -12,18 +12,18 @@ import numpy as np
 from ...circuits.two_qubits import kron
 from .pair_gates import Pair, Sweeper, adjoint
 
-_TURNS = np.array([[[0, -1], [1, 0]], [[0, -1j], [-1j, 0]]])
-_GENERATORS = np.stack([kron(_TURNS, np.eye(2)), kron(np.eye(2), _TURNS)])
+_AXES = np.array([[[0, -1], [1, 0]], [[0, -1j], [-1j, 0]]])
+_GENERATORS = np.stack([kron(_AXES, np.eye(2)), kron(np.eye(2), _AXES)])
 """-iY and -iX on each qubit of a pair."""
 
 
-def turned(matrices: np.ndarray, angles: np.ndarray) -> np.ndarray:
+def rotated(matrices: np.ndarray, angles: np.ndarray) -> np.ndarray:
     """Return each gate after ``exp(-i (a Y + b X))`` on both qubits; a real one has no ``b``."""
     axis = angles.astype(float)
     axis = axis if np.isrealobj(matrices) else axis.view(complex).conj()
     cos, sin = np.cos(abs(axis)), np.sinc(abs(axis) / np.pi) * axis
-    turns = np.stack([cos, -sin.conj(), sin, cos], axis=1).reshape(-1, 2, 2, 2)
-    return matrices @ kron(turns[:, 0], turns[:, 1])
+    rotations = np.stack([cos, -sin.conj(), sin, cos], axis=1).reshape(-1, 2, 2, 2)
+    return matrices @ kron(rotations[:, 0], rotations[:, 1])
 
 
 def jacobian(
@@ -33,7 +33,7 @@ def jacobian(
     states: np.ndarray,
     probes: np.ndarray,
 ) -> np.ndarray:
-    """Return the derivatives of ``image.T @ probes`` by :func:`turned`, in single precision.
+    """Return the derivatives of ``image.T @ probes`` by :func:`rotated`, in single precision.
 
     ``states`` are those of :meth:`.Sweeper.forward`. There is a row of reals for each angle.
     """

@@ -1,7 +1,8 @@
-"""Turn all the gates of a circuit towards a state at once, by L-BFGS.
+"""Optimise all the gates of a circuit at once, by L-BFGS, so that its output nears a state.
 
-One sweep each way gives every gate's environment, and so the gradient. A gate's own curvature
-serves as the preconditioner, without which the directions of small Schmidt values hardly move.
+A gate's *environment* is the overlap of the two, contracted around that gate. One sweep each way
+gives them all, and so the gradient. A gate's own curvature serves as the preconditioner, without
+which the directions of small Schmidt values hardly move.
 """
 
 from __future__ import annotations
@@ -28,7 +29,7 @@ _REFRESH = 25
 _DAMPING = 0.3
 """Times the residual's norm, this stands for the curvature that Gauss-Newton leaves out."""
 
-_MAX_TURN = 0.5
+_MAX_ANGLE = 0.5
 """The largest angle of one step, in radians: beyond it the quadratic model is poor."""
 
 
@@ -97,16 +98,16 @@ def descend(
             moves = np.vstack([moves[1 - _MEMORY :], move])
             changes = np.vstack([changes[1 - _MEMORY :], change])
         move = -_newton_step(gradient, moves, changes, inverses)
-        move *= _MAX_TURN / max(_MAX_TURN, abs(move).max())
-        for _ in range(5):
-            turned = _exp((move.reshape(free.shape) @ flat).reshape(-1, 4, 4)) @ matrices
+        move *= _MAX_ANGLE / max(_MAX_ANGLE, abs(move).max())
+        for _ in range(5):  # If even a step 256 times shorter gains nothing, this is a minimum.
+            rotated = _exp((move.reshape(free.shape) @ flat).reshape(-1, 4, 4)) @ matrices
             target.spend(0, array_calls=34 + len(pairs))
-            if (trial := target.evaluated(pairs, turned)).loss < current.loss:
+            if (trial := target.evaluated(pairs, rotated)).loss < current.loss:
                 break
             move /= 4
         else:
             break
-        matrices, current = turned, trial
+        matrices, current = rotated, trial
         losses.append(current.loss)
     return replace(gates, matrices=matrices), current.loss
 

@@ -8,26 +8,20 @@ A real target halves both the angles and the parameters, which saves time but no
 from __future__ import annotations
 
 import math
-from collections.abc import Generator
 from dataclasses import replace
 from itertools import count
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 import rustworkx as rx
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
-from ...circuits.cost import Cost
 from ...circuits.program import Program, Unsolved
 from ...circuits.two_qubits import kron
-from ...planning.offers import Ask
+from ...planning.offers import Work
 from ...work import steps
 from . import derivatives, layouts
 from .pair_gates import CZ, PairGates, Sweeper
-
-_T = TypeVar("_T")
-Work = Generator[int, None, _T]
-"""A computation that yields the steps of each part before it does that part."""
 
 _EXACT = 2e-12
 """The residual of a finished fit. A thousand in a row still stay well under 1e-8."""
@@ -45,7 +39,7 @@ _ATTEMPTS = 12
 """By then the gates have grown by a quarter, and a decomposition is nearly as cheap."""
 
 _USUAL_ITERATIONS = 16
-"""What a random target takes."""
+"""The iterations that a random target takes, which the planner is asked for in advance."""
 
 _STALL_ITERATIONS = 12
 """A fit has stalled if this many iterations do not halve its residual."""
@@ -120,28 +114,6 @@ def fit_state(vector: np.ndarray, graph: rx.PyGraph | None = None) -> Work[Progr
     return program
 
 
-def at_once(work: Work[_T]) -> _T:
-    """Return the result of work that has been paid for already."""
-    while True:
-        try:
-            next(work)
-        except StopIteration as finished:
-            return finished.value
-
-
-def in_slices(work: Work[_T], price: int, bound: Cost) -> Generator[Ask, None, _T]:
-    """Ask for the expected steps at once, so as not to start in vain, and then for any more."""
-    yield Ask(price, bound)
-    while True:
-        try:
-            price -= next(work)
-        except StopIteration as finished:
-            return finished.value
-        if price < 0:
-            yield Ask(-price, bound)
-            price = 0
-
-
 def _descend(
     sweeper: Sweeper, circuit: PairGates, outside: np.ndarray
 ) -> Work[tuple[PairGates, np.ndarray]]:
@@ -168,7 +140,7 @@ def _descend(
         if damping * error < _SINGLE_DAMPING:
             jacobian = jacobian.astype(float)
         gram = jacobian.T @ jacobian
-        while damping < 1e6:
+        while damping < 1e6:  # With more, a step is too short to matter.
             damped = gram.copy()
             damped.flat[:: len(gram) + 1] += damping * error
             try:
@@ -179,7 +151,7 @@ def _descend(
             trials, wanted = [], residual
             for _ in range(1 + _CORRECTIONS):
                 solved = cho_solve(factor, wanted.astype(gram.dtype), check_finite=False)
-                moved = derivatives.turned(gates, angles := -jacobian @ solved)
+                moved = derivatives.rotated(gates, angles := -jacobian @ solved)
                 trials.append((moved, *evaluate(moved)))
                 # The residual that the linear model must start from, to end at the true one.
                 wanted = trials[-1][2] - angles @ jacobian

@@ -11,12 +11,20 @@ from ...circuits.two_qubits import kron
 from .layouts import covering
 from .pair_gates import CZ, Pair, PairGates, Sweeper, adjoint
 
-_CUTS = 5
-"""The places in a circuit at which all pairs are tried for a new gate."""
+START_ANGLE = 0.1
+"""How far from the identity new gates start: enough to leave a saddle, and soon made up for."""
 
-_STARTS = 4
-_ROUNDS = 4
-"""The random starts, and the rounds of each, in the search for a gate's cheaper stand-in."""
+_ANYWHERE = 10
+"""So far from the identity that a random one-qubit gate is spread nearly evenly."""
+
+_CUTS = 5
+"""Where all pairs are tried for a new gate: both ends, and a few random places, as each is dear."""
+
+_STARTS, _ROUNDS = 4, 4
+"""The random starts, and the rounds of each, in the search for a gate's cheaper replacement.
+
+A rough answer will do, since a descent follows.
+"""
 
 
 def product_state(sweeper: Sweeper, rng: np.random.Generator) -> PairGates:
@@ -28,10 +36,10 @@ def product_state(sweeper: Sweeper, rng: np.random.Generator) -> PairGates:
 
 def near_basis_state(bits: Sequence[int], dtype: np.dtype, rng: np.random.Generator) -> PairGates:
     """Return local gates that prepare about these bits."""
-    turns = [np.eye(2)[:: -1 if bit else 1] for bit in bits]
+    factors = [np.eye(2)[:: -1 if bit else 1] for bit in bits]
     pairs = covering(len(bits))
-    matrices = [kron(turns[a], turns[b] if a < b else np.eye(2)) for a, b in pairs]
-    nudges = _random_turns(rng, (2, len(pairs)), dtype, 0.1)
+    matrices = [kron(factors[a], factors[b] if a < b else np.eye(2)) for a, b in pairs]
+    nudges = _random_unitaries(rng, (2, len(pairs)), dtype, START_ANGLE)
     return PairGates(pairs, kron(*nudges) @ np.array(matrices), [0] * len(pairs))
 
 
@@ -71,14 +79,14 @@ def _near_identity(
     rng: np.random.Generator, shape: tuple[int, ...], dtype: np.dtype, size: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return two gates of one CX each, of which the second nearly undoes the first."""
-    frame = kron(*_random_turns(rng, (2, *shape), dtype, 10))
-    return kron(*_random_turns(rng, (2, *shape), dtype, size)) @ CZ @ frame, adjoint(frame) @ CZ
+    frame = kron(*_random_unitaries(rng, (2, *shape), dtype, _ANYWHERE))
+    return kron(*_random_unitaries(rng, (2, *shape), dtype, size)) @ CZ @ frame, adjoint(frame) @ CZ
 
 
 def best_places(
     sweeper: Sweeper, gates: PairGates, pairs: Sequence[Pair], count: int, rng: np.random.Generator
 ) -> list[tuple[int, Pair]]:
-    """Return places on disjoint pairs at which one more gate, turned alone, would gain most."""
+    """Return places on disjoint pairs at which one more gate, optimised alone, would gain most."""
     states, _ = sweeper.forward(gates.pairs, gates.matrices)
     pulled = sweeper.backward(gates.pairs, gates.matrices, sweeper.target)
     first, last = gates.cx.count(0) - 1, len(states) - 1
@@ -108,8 +116,8 @@ def best_places(
 
 def cheaper(
     sweeper: Sweeper, gates: PairGates, rng: np.random.Generator
-) -> Iterator[tuple[float, int, Callable[[], PairGates]]]:
-    """Yield ways to take CX out of one gate: the loss that it adds, the gate, and the result."""
+) -> Iterator[tuple[float, Callable[[], PairGates]]]:
+    """Yield ways to take CX out of one gate: the loss that each adds, and how to make it."""
     states, end = sweeper.forward(gates.pairs, gates.matrices)
     pulled = sweeper.backward(gates.pairs, gates.matrices, sweeper.target)
     wanted = (
@@ -118,16 +126,16 @@ def cheaper(
     for cx in (0, 1):
         if not (which := [k for k, had in enumerate(gates.cx) if had > cx]):
             continue
-        losses, after, before = stand_ins(wanted[which], cx, rng)
+        losses, after, before = best_replacements(wanted[which], cx, rng)
         sweeper.spend(0, array_calls=240 + 20 * len(which))
         for k, loss, last, first in zip(which, losses, after.swapaxes(0, 1), before.swapaxes(0, 1)):
             if cx:
-                yield loss, k, partial(gates.replaced, k, kron(*last) @ CZ @ kron(*first))
+                yield loss, partial(gates.replaced, k, kron(*last) @ CZ @ kron(*first))
             else:
-                yield loss, k, partial(gates.without, k, *(last @ first))
+                yield loss, partial(gates.without, k, *(last @ first))
 
 
-def stand_ins(
+def best_replacements(
     wanted: np.ndarray, cx: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Find the gates of no CZ, or of one, that have the most overlap with each of ``wanted``.
@@ -135,7 +143,7 @@ def stand_ins(
     Returns their losses, and the one-qubit gates after and before, as ``[high or low, gate]``.
     """
     core, shape = CZ if cx else np.eye(4), (2, _STARTS, len(wanted))
-    after, before = (_random_turns(rng, shape, wanted.dtype, 10) for _ in range(2))
+    after, before = (_random_unitaries(rng, shape, wanted.dtype, _ANYWHERE) for _ in range(2))
     for _ in range(_ROUNDS):
         after = _aligned(wanted @ adjoint(core @ kron(*before)), after)
         before = _aligned(adjoint(kron(*after) @ core) @ wanted, before)
@@ -144,10 +152,10 @@ def stand_ins(
     return 1 - kept[best, each], after[:, best, each], before[:, best, each]
 
 
-def _aligned(wanted: np.ndarray, turns: np.ndarray) -> np.ndarray:
+def _aligned(wanted: np.ndarray, factors: np.ndarray) -> np.ndarray:
     """Improve two one-qubit gates in turn, for the overlap of their product with ``wanted``."""
     tensor = wanted.reshape(*wanted.shape[:-2], 2, 2, 2, 2)
-    high = _nearest_unitary(np.einsum("...abcd,...bd->...ac", tensor, turns[1].conj()))
+    high = _nearest_unitary(np.einsum("...abcd,...bd->...ac", tensor, factors[1].conj()))
     low = _nearest_unitary(np.einsum("...abcd,...ac->...bd", tensor, high.conj()))
     return np.array([high, low])
 
@@ -162,9 +170,10 @@ def _nearest_unitary(matrices: np.ndarray) -> np.ndarray:
     return total / np.linalg.norm(total[..., :1, :], axis=-1, keepdims=True)
 
 
-def _random_turns(
+def _random_unitaries(
     rng: np.random.Generator, shape: tuple[int, ...], dtype: np.dtype, size: float
 ) -> np.ndarray:
+    """Return an array of random one-qubit gates, within about ``size`` of the identity."""
     noise = rng.normal(size=(2, *shape, 2, 2))
     return _nearest_unitary(
         np.eye(2) + size * (noise[0] + 1j * noise[1] if dtype.kind == "c" else noise[0])
@@ -181,7 +190,7 @@ def with_staircase(
     at = gates.cx.count(0)
     if gates.matrices.dtype.kind == "c":  # Such a rotation would take a third CX.
         for pair in inwards:
-            gates = with_gates(gates, [(at, pair)], rng, 0.05)
+            gates = with_gates(gates, [(at, pair)], rng, START_ANGLE / 2)
         return gates
     _, start = sweeper.forward(gates.pairs[:at], gates.matrices[:at])
     missed = sweeper.backward(gates.pairs, gates.matrices, sweeper.target)[at - 1]

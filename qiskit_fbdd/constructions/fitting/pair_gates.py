@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from qiskit.circuit.library import UGate
 
 from ...circuits import two_qubits
 from ...circuits.cost import Cost
@@ -59,9 +60,9 @@ class PairGates:
         """
         pairs, cx, matrices = list(self.pairs), list(self.cx), np.delete(self.matrices, at, axis=0)
         del cx[at]
-        for qubit, turn in zip(pairs.pop(at), (high, low)):
+        for qubit, single in zip(pairs.pop(at), (high, low)):
             k = max(k for k in range(at) if qubit in pairs[k])
-            factors = (turn, np.eye(2)) if pairs[k][0] == qubit else (np.eye(2), turn)
+            factors = (single, np.eye(2)) if pairs[k][0] == qubit else (np.eye(2), single)
             matrices[k] = kron(*factors) @ matrices[k]
         return PairGates(pairs, matrices, cx)
 
@@ -75,10 +76,10 @@ class PairGates:
                     program.unitary(low, pending.pop(low))
                     program.unitary(high, pending.pop(high))
                     program.add("cx", low, high)
-                for qubit, turn in zip((low, high), layer):
-                    pending[qubit] = turn @ pending[qubit] if qubit in pending else turn
-        for qubit, turn in pending.items():
-            program.unitary(qubit, turn)
+                for qubit, single in zip((low, high), layer):
+                    pending[qubit] = single @ pending[qubit] if qubit in pending else single
+        for qubit, single in pending.items():
+            program.unitary(qubit, single)
         return program
 
 
@@ -90,7 +91,7 @@ class Evaluation(NamedTuple):
     nearby_loss: float
     """The part of the loss that one gate can affect."""
     environments: Callable[[], np.ndarray]
-    """Each ``E`` such that a small turn ``1 + A`` after a gate gains ``2 Re vdot(E, A)``."""
+    """Each ``E`` such that a small rotation ``1 + A`` after a gate gains ``2 Re vdot(E, A)``."""
     densities: Callable[[], np.ndarray]
     """The density matrix of each gate's qubits, just after it."""
 
@@ -181,12 +182,6 @@ def adjoint(matrices: np.ndarray) -> np.ndarray:
     return (matrices.conj() if matrices.dtype.kind == "c" else matrices).swapaxes(-1, -2)
 
 
-def u_matrix(theta: float, phi: float, lam: float) -> np.ndarray:
-    """Return the matrix of a U gate."""
-    cos, sin = math.cos(theta / 2), math.sin(theta / 2)
-    return np.exp(1j * np.array([[0, lam], [phi, phi + lam]])) * [[cos, -sin], [sin, cos]]
-
-
 def overlap(program: Program, vector: np.ndarray) -> complex:
     """Return ``<vector|program|0>`` for a program of CX and U gates."""
     n = len(vector).bit_length() - 1
@@ -196,6 +191,6 @@ def overlap(program: Program, vector: np.ndarray) -> complex:
             state = state[index ^ (index >> qubits[0] & 1) << qubits[1]]
         else:
             halves = state.reshape(1 << n - 1 - qubits[0], 2, -1).swapaxes(0, 1)
-            turned = u_matrix(*params) @ halves.reshape(2, -1)
-            state = turned.reshape(halves.shape).swapaxes(0, 1).ravel()
+            rotated = UGate(*params).to_matrix() @ halves.reshape(2, -1)
+            state = rotated.reshape(halves.shape).swapaxes(0, 1).ravel()
     return complex(np.vdot(vector, state) * np.exp(1j * program.phase))

@@ -12,13 +12,14 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
+from qiskit.circuit.library import UGate
 
 from ...circuits.program import Program
 from ...circuits.two_qubits import kron
 from ...forms.matrix_products.mps import Site
 from ...work import steps
 from .layouts import covering
-from .pair_gates import Evaluation, Pair, adjoint, u_matrix
+from .pair_gates import Evaluation, Pair, adjoint
 
 _SWAPPED = np.array([0, 2, 1, 3])
 _CX = np.eye(4)[[0, 1, 3, 2]]
@@ -140,8 +141,8 @@ def overlap(program: Program, sites: Sequence[Site]) -> complex:
     for name, qubits, params, _ in program.ops:
         k = latest[qubits[0]]
         if name != "cx":
-            turn = u_matrix(*params)
-            factors = (turn, one) if pairs[k][0] == qubits[0] else (one, turn)
+            single = UGate(*params).to_matrix()
+            factors = (single, one) if pairs[k][0] == qubits[0] else (one, single)
             matrices[k] = kron(*factors) @ matrices[k]
         elif pairs[k] == qubits and latest[qubits[1]] == k:
             matrices[k] = _CX @ matrices[k]

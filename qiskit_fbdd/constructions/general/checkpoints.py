@@ -26,7 +26,7 @@ from ...planning.search import MAX_CX, Search
 from ...planning.task import DIAGONALS, ORACLES, STATES, Kind, Task
 from ...work import steps
 from ..level_rotations import LevelRotation, rotations_by_level, with_oracle_angle
-from ..suitability import is_irregular
+from ..suitability import unless_symmetric
 
 _MAX_BLOCK = 16
 """The most levels between checkpoints. A block's cost doubles with each, to 65,000 CX or more."""
@@ -51,7 +51,8 @@ def plans(search: Search[NodeTable]) -> Iterator[Offer | Ask]:
     last_cx = float("inf")
     for ancillas, (cx, cuts) in sorted(_placements(rotations).items()):
         if ancillas and cx < last_cx * _MIN_SAVING_RATIO:
-            last_cx, write = cx, partial(_emit, search.task, rotations, cuts, phase, search.spend)
+            last_cx = cx
+            write = partial(_written, search.task, rotations, cuts, phase, search.spend)
             walk_length = min(cx // n + 1, parity_walks.MAX_ROWS)
             price = (cx // walk_length + n) * parity_walks.steps_for(walk_length)
             estimate = Cost.of_rotations(cx, ancillas)
@@ -88,7 +89,7 @@ def _placements(rotations: list[LevelRotation]) -> dict[int, tuple[int, tuple[in
     return best[-1]
 
 
-def _emit(
+def _written(
     task: Task, rotations: list[LevelRotation], cuts: tuple[int, ...], phase: float, spend: Spend
 ) -> Program:
     ops: list[Op] = []
@@ -107,10 +108,9 @@ def _emit(
             inputs = [u | x << len(code) for x in range(1 << end - start) for u in range(width)]
             reached = np.zeros(1 << len(wires), dtype=int)
             reached[(1 << np.arange(len(wires))) @ bits] = nodes
-            code = list(
-                range(next_ancilla, next_ancilla + _code_size(rotations[end].children.shape[1]))
-            )
-            next_ancilla += len(code)
+            size = _code_size(rotations[end].children.shape[1])
+            code = list(range(next_ancilla, next_ancilla + size))
+            next_ancilla += size
             for place, ancilla in enumerate(code):
                 angles = np.pi * (reached[inputs] >> place & 1)
                 gates = multiplexed_ry(ancilla, wires, to_bits(inputs, len(wires)), angles, spend)
@@ -129,7 +129,7 @@ CHECKPOINTS = Construction(
     kinds=STATES | ORACLES | DIAGONALS,
     reads=NodeTable,
     run=plans,
-    suits=is_irregular,
+    suits=unless_symmetric,
     cx="2 w 2^b log w for each block of b levels",
     ancillas="log w a block",
     reference=OURS,

@@ -32,9 +32,8 @@ _GROWTH = 8
 
 def plans(search: Search[NodeTable]) -> Iterator[Result]:
     """Yield the token circuits of the reduced and the sifted diagram, and offer free orders."""
-    for table in dict.fromkeys(
-        [search.diagram.reduced, search.diagram.sifted or search.diagram.reduced]
-    ):
+    reduced = search.diagram.reduced
+    for table in dict.fromkeys([reduced, search.diagram.sifted or reduced]):
         yield from (found := list(_token_plans(search, table)))
     if search.diagram.sifted is not None and all(plan.num_ancillas for plan in found):
         least = min((plan.cost for plan in found), key=search.goal.rank)
@@ -72,7 +71,7 @@ def _token_plans(search: Search[NodeTable], table: NodeTable) -> Iterator[Plan]:
     else:
         yield from token_plans(search, table)
     if kind is Kind.SIGN and table.num_vars:
-        yield signs_plan(signs(table), only_ands=search.goal.objective == "t")
+        yield signs_plan(signs(table), only_ands=search.goal.counts_t)
 
 
 REORDERED = Construction(

@@ -25,7 +25,7 @@ from ...planning.task import DIAGONALS, ORACLES, STATES, Kind, Task
 from ...work import steps
 from .. import samples
 from ..level_rotations import LevelRotation, rotations_by_level, with_oracle_angle
-from ..suitability import is_irregular
+from ..suitability import unless_symmetric
 
 _MAX_PATTERNS = 4096
 """Past this many patterns, the search for qubits to drop from the window is too slow."""
@@ -62,13 +62,13 @@ def _estimated(search: Search[NodeTable], levels: Levels) -> Iterator[Ask | Offe
         yield Ask(
             steps(array_calls=80, entries=50 * bits.size), Cost.of_rotations(cx).times(best_case)
         )
-    write = partial(_emit, search.task, rotations, phase, search.spend)
-    yield Offer.to_write(
-        write, Cost.of_rotations(cx), Cost.of_rotations(cx).times(best_case), price
-    )
+    write = partial(_written, search.task, rotations, phase, search.spend)
+    estimate = Cost.of_rotations(cx)
+    yield Offer.to_write(write, estimate, estimate.times(best_case), price)
 
 
 def _stages(rotations: list[LevelRotation]) -> Iterator[_Stage]:
+    """Yield each level with its *window*: the earlier qubits that it takes to tell its node."""
     wires: list[int] = []
     bits, nodes = np.zeros((0, 1), dtype=np.uint8), np.zeros(1, dtype=int)
     for rotation in rotations:
@@ -80,7 +80,7 @@ def _stages(rotations: list[LevelRotation]) -> Iterator[_Stage]:
         wires, (bits, nodes) = [*wires, rotation.qubit], rotation.follow(bits, nodes)
 
 
-def _emit(task: Task, rotations: list[LevelRotation], phase: float, spend: Spend) -> Program:
+def _written(task: Task, rotations: list[LevelRotation], phase: float, spend: Spend) -> Program:
     ops = [
         op
         for rotation, wires, bits, nodes in _stages(rotations)
@@ -95,7 +95,7 @@ WINDOW = Construction(
     kinds=STATES | ORACLES | DIAGONALS,
     reads=NodeTable,
     run=plans,
-    suits=is_irregular,
+    suits=unless_symmetric,
     is_floor=True,
     cx="Linear in n; at most 2^n - 2 for an oracle",
     ancillas="0",

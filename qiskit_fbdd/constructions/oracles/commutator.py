@@ -40,29 +40,27 @@ def plans(search: Search[NodeTable]) -> Iterator[Offer | Ask]:
     """Offer the plan for the sifted order."""
     for levels in search.diagram.levelled[:1]:
         if len(levels.order) <= _MAX_LEVELS and max(map(len, levels.nodes)) <= _MAX_WIDTH:
-            turns, phase = rotations_by_level(levels)
-            halving, cx = _Halving(turns), 0
-            for level, turn in enumerate(turns):
-                cx += halving.cost(0, 0, level, tuple(turn.phi != 0))
-                yield Ask(
-                    steps(array_calls=20 * level),
-                    bound := Cost.of_rotations(cx).times(BEST_CASE_RATIO),
-                )
-            write = partial(halving.emit, search.task, phase)
+            rotations, phase = rotations_by_level(levels)
+            halving, cx = _Halving(rotations), 0
+            for level, rotation in enumerate(rotations):
+                cx += halving.cost(0, 0, level, tuple(rotation.phi != 0))
+                bound = Cost.of_rotations(cx).times(BEST_CASE_RATIO)
+                yield Ask(steps(array_calls=20 * level), bound)
+            write = partial(halving.written, search.task, phase)
             yield Offer.to_write(write, Cost.of_rotations(cx), bound, steps(gates=6 * cx))
 
 
 class _Halving:
     """Rotates by ``angles[v]``, where ``v`` is the node at level ``end`` that ``node`` leads to."""
 
-    def __init__(self, turns: list[LevelRotation]) -> None:
-        self._turns = turns
+    def __init__(self, rotations: list[LevelRotation]) -> None:
+        self._rotations = rotations
         self._costs: dict[tuple[int, int, int, tuple[bool, ...]], int] = {}
 
-    def emit(self, task: Task, phase: float) -> Program:
+    def written(self, task: Task, phase: float) -> Program:
         program = Program(phase=phase)
-        for level, turn in enumerate(self._turns):
-            program.ops += self._rotation(turn.qubit, 0, 0, level, turn.phi)
+        for level, rotation in enumerate(self._rotations):
+            program.ops += self._rotation(rotation.qubit, 0, 0, level, rotation.phi)
         return with_oracle_angle(program, task)
 
     def cost(self, start: int, node: int, end: int, nonzero: tuple[bool, ...]) -> int:
@@ -85,22 +83,16 @@ class _Halving:
     ) -> list[Op]:
         if end - start <= _MAX_MULTIPLEXED:
             bits, nodes = np.zeros((0, 1), dtype=np.uint8), np.array([node])
-            for turn in self._turns[start:end]:
-                bits, nodes = turn.follow(bits, nodes)
-            wires = [turn.qubit for turn in self._turns[start:end]]
+            for rotation in self._rotations[start:end]:
+                bits, nodes = rotation.follow(bits, nodes)
+            wires = [rotation.qubit for rotation in self._rotations[start:end]]
             return multiplexed_rz(target, wires, bits, angles[nodes])
         ops: list[Op] = []
         h = Op("h", (target,), (), FRAME)
         for middle, u, one in self._halves(start, node, end, angles != 0):
             half = self._rotation(target, middle, u, end, angles / 2)
-            flip = [
-                h,
-                *(
-                    op.with_role(FRAME)
-                    for op in self._rotation(target, start, node, middle, np.pi * one)
-                ),
-                h,
-            ]
+            half_turn = self._rotation(target, start, node, middle, np.pi * one)
+            flip = [h, *(op.with_role(FRAME) for op in half_turn), h]
             ops += half + flip + inverted(half) + inverted(flip)
         return ops
 
@@ -109,10 +101,10 @@ class _Halving:
     ) -> Iterator[tuple[int, int, np.ndarray]]:
         """Yield each node of the middle level on a way to a nonzero angle, with its indicator."""
         middle, reached = (start + end) // 2, np.array([node])
-        for turn in self._turns[start:middle]:
-            reached = np.unique(turn.children[:, reached])
-        for turn in reversed(self._turns[middle:end]):
-            nonzero = nonzero[turn.children].any(axis=0)
+        for rotation in self._rotations[start:middle]:
+            reached = np.unique(rotation.children[:, reached])
+        for rotation in reversed(self._rotations[middle:end]):
+            nonzero = nonzero[rotation.children].any(axis=0)
         for u in reached[nonzero[reached]].tolist():
             yield middle, u, np.arange(len(nonzero)) == u
 

@@ -69,7 +69,7 @@ def _covers(search: Search[NodeTable], cube_cx: Callable[[int], int]) -> Iterato
     affordable = search.analysis_steps // steps(gates=50)  # The gates of a typical cube.
     while affordable > 1 and not search.could_win(
         Cost(affordable * _CX_PER_CUBE // 2, affordable // n)
-    ):
+    ):  # Stop when half as many cubes could beat the best plan.
         affordable //= 2
     max_cubes = affordable + n
     max_nodes = search.analysis_steps // steps(visits=8 * min(n + 1, 64)) + 4 * n
@@ -99,7 +99,6 @@ def _program(
 ) -> Program:
     """Write a phase on each cube. A qubit stays negated until a cube needs it otherwise."""
     n, sign = search.task.num_qubits, search.task.kind is Kind.SIGN
-    fewest_t = search.goal.objective == "t"
     program, flipped = Program(), 0
     for mask, ones in sorted(cubes):
         zeros = mask ^ ones
@@ -109,7 +108,7 @@ def _program(
         tested = members(mask)
         borrowed = [x for x in range(min(n, 2 * len(tested))) if not mask >> x & 1]
         phase = controlled_gates.on_all_ones(
-            len(tested), clean, len(borrowed), sign=sign, fewest_t=fewest_t
+            len(tested), clean, len(borrowed), sign=sign, fewest_t=search.goal.counts_t
         )
         program.extend(phase, [*tested, *range(n, n + clean), *borrowed])
     for x in members(flipped):

@@ -25,6 +25,7 @@ class HeldParities:
         self.holders = defaultdict[int, set[int]](set)
         """The signals in whose parity each qubit is."""
         self.visits = 0
+        """The work so far, by which a caller can tell that the parities have grown too long."""
 
     def hold(self, signal: int, qubits: set[int]) -> None:
         """Start to keep track of a signal."""
@@ -67,9 +68,9 @@ class HeldParities:
         for qubit in rest:
             self.holders[qubit] ^= changed
         self.visits += len(rest) * len(changed) // 8  # Set operations are that much quicker.
-        return added(rest, host)
+        return added(sorted(rest), host)
 
-    def take_back(
+    def rewind(
         self, before: Mapping[int, set[int]], clean: Iterable[int]
     ) -> list[tuple[set[int], int]]:
         """Write the signals in terms of an earlier state, and of as few copies as may be.
@@ -107,5 +108,5 @@ def added(qubits: Iterable[int], target: int) -> list[Op]:
     """Return the gates that add a parity to a qubit."""
     return [
         Op("x", (target,), (), FRAME) if q == ONE else Op("cx", (q, target), (), FRAME)
-        for q in sorted(qubits)
+        for q in qubits
     ]

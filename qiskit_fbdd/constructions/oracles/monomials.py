@@ -97,7 +97,7 @@ def _offers(
         inputs: The qubit of each variable of those tables.
         targets: The qubit that each output is multiplied by, if there is one.
     """
-    cx_per_and = _AND_PRICE_FOR_T if search.goal.objective == "t" else CX_PER_AND
+    cx_per_and = _AND_PRICE_FOR_T if search.goal.counts_t else CX_PER_AND
     polynomial = Polynomial(values, [y is not None for y in targets], cx_per_and)
     wires = [*inputs, *(y or 0 for y in targets)]
     splits = polynomial.splits()
@@ -114,11 +114,10 @@ def _offers(
     # A large plan would wait in the queue until others had used the steps, though it beats them.
     write_at_once = best.ands > _MANY_ANDS and search.could_win(_lower_bound(best))
     if write_at_once:
-        for way in lay_out(best, holding_both=True):
-            if search.could_win(way.bound):
-                search.spend(way.steps)
-                yield from way.run()
-                break
+        ways = lay_out(best, holding_both=True)
+        if way := next((way for way in ways if search.could_win(way.bound)), None):
+            search.spend(way.steps)
+            yield from way.run()
     yield from (offer(split, split == best and not write_at_once) for split in sorted(splits))
     # A round is a few passes over all the moves.
     round_steps = min(8 * polynomial.steps, search.analysis_steps // 10)

@@ -42,11 +42,10 @@ _EVERY_BUDGET = 32
 def plans(search: Search[Network]) -> Iterator[Result]:
     """Yield the plan with the fewest ANDs, and offer narrower ones."""
     given, sign = search.form, search.task.kind is Kind.SIGN
-    counts_t = search.goal.objective == "t"
+    counts_t = search.goal.counts_t
     one_look = steps(visits=20 * given.size)  # Rewriting the network, or decomposing it.
     # One rotation is enough for a phase, if the whole function is on a qubit.
-    top = 1 if counts_t and not sign else 2
-    pairs = Style(2, top, only_ands=counts_t)
+    pairs = Style(arity=2, top_arity=1 if counts_t and not sign else 2, only_ands=counts_t)
     recognised = rewriting.with_gates_recognised(given)
     shared, apart = (
         rewriting.with_pairs_shared(recognised),
@@ -60,6 +59,7 @@ def plans(search: Search[Network]) -> Iterator[Result]:
     if min(map(_least_width, (shared, given))) <= search.goal.max_ancillas:
         for choice in [fewest_ands] if counts_t else choices:
             yield piece_gates.keeping_all(choice, sign=sign, only_ands=counts_t, spare=0)
+    # One generator: its start is a floor where T gates count or nothing fits, and the rest waits.
     passes = _in_one_pass(search, fewest_ands)
     if search.goal.max_ancillas and (counts_t or not search.frontier):
         yield from takewhile(lambda result: result is not END_OF_FLOOR, passes)
@@ -68,6 +68,7 @@ def plans(search: Search[Network]) -> Iterator[Result]:
     has_xors = any(node.operator is not Operator.AND for node in shared.nodes)
     if has_xors or ands > search.goal.max_ancillas or search.ledger.whole_curve:
         yield Offer(one_look, lambda: passes, Cost(6 * ands, t=4 * ands, ancillas=1))
+    # A gate with more controls costs more, but fewer of its inputs take an ancilla of their own.
     if counts_t:
         styles = [(apart, pairs), (apart, pairs._replace(recomputes=True))]
     else:
@@ -90,7 +91,7 @@ def _least_width(network: Network) -> int:
 
 def _in_one_pass(search: Search[Network], decomposition: Decomposition) -> Iterator[Result]:
     """Yield plans whose XORs take no ancillas, widest first. The floor ends at the budget."""
-    sign, counts_t = search.task.kind is Kind.SIGN, search.goal.objective == "t"
+    sign, counts_t = search.task.kind is Kind.SIGN, search.goal.counts_t
     schedule = Schedule(decomposition)
     price = steps(visits=40 * len(schedule.steps), gates=10 * schedule.num_ands)
 
@@ -150,11 +151,10 @@ def _keeping_all(search: Search[Network], network: Network, style: Style) -> Ite
 def _recomputing(search: Search[Network], network: Network, style: Style) -> Iterator[Offer]:
     """Offer pebble games on all the terms at once, and on one at a time."""
     decomposition = decompose(network, style, one_term=search.task.kind is not Kind.SIGN)
-    yield Offer(0, partial(_descending, search, decomposition, [decomposition.terms]))
+    yield Offer(0, partial(_pebble_games, search, decomposition, [decomposition.terms]))
     if len(decomposition.terms) > 1:
-        yield Offer(
-            0, partial(_descending, search, decomposition, [[term] for term in decomposition.terms])
-        )
+        singly = [[term] for term in decomposition.terms]
+        yield Offer(0, partial(_pebble_games, search, decomposition, singly))
 
 
 def _budgets(most: int) -> list[int]:
@@ -166,19 +166,20 @@ def _budgets(most: int) -> list[int]:
     ]
 
 
-def _descending(
+def _pebble_games(
     search: Search[Network], decomposition: Decomposition, groups: Sequence[Sequence[Piece]]
 ) -> Iterator[Ask | Offer]:
     """Play with fewer and fewer pebbles. Each game costs about as much as the last, or more."""
     cx_of = {atom: _piece_cx(piece) for atom, piece in decomposition.pieces.items()}
     ands_per_cx = decomposition.num_ands / max(1, sum(cx_of.values()))
-    sign, counts_t = search.task.kind is Kind.SIGN, search.goal.objective == "t"
-    write = partial(piece_gates.in_rounds, decomposition, sign=sign, only_ands=counts_t)
+    sign = search.task.kind is Kind.SIGN
+    write = partial(piece_gates.in_rounds, decomposition, sign=sign, only_ands=search.goal.counts_t)
 
     def cost(cx: int, ancillas: int) -> Cost:
         """Return the cost of some moves and their inverse, at their least possible depth."""
         pairs = int(cx * ands_per_cx)
-        return Cost(2 * cx, 2 * cx // (ancillas + 1), 8 * pairs, 0, ancillas, 0, 4 * pairs)
+        depth = 2 * cx // (ancillas + 1)
+        return Cost(2 * cx, depth, t=8 * pairs, ancillas=ancillas, measured_away=4 * pairs)
 
     least = sum(cx_of.values())
     for budget in _budgets(int(min(len(cx_of), search.goal.max_ancillas))):
@@ -195,11 +196,9 @@ def _descending(
                     used += steps(visits=3 * (visited + 3) + len(batch))
                     if used > paid:
                         # A refusal also ends the smaller budgets, so the bound has one ancilla.
-                        bound = replace(cost(max(cx, least), budget), ancillas=1).times(
-                            _BEST_CASE_RATIO
-                        )
+                        bound = replace(cost(max(cx, least), budget), ancillas=1)
                         ahead = used * 3 // 2  # Paying ahead keeps the pauses few.
-                        yield Ask(ahead - paid, bound)
+                        yield Ask(ahead - paid, bound.times(_BEST_CASE_RATIO))
                         paid = ahead
         except pebbling.TooFewPebbles:
             continue

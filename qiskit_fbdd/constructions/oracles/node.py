@@ -28,7 +28,7 @@ def token_plans(search: Search[NodeTable], table: NodeTable) -> Iterator[Plan]:
     """Yield the token circuit of a reduced diagram, and one with fewer T gates if those count."""
     sign = search.task.kind is Kind.SIGN
     yield oracle_plan(table, sign=sign)
-    if search.goal.objective == "t":
+    if search.goal.counts_t:
         yield oracle_plan(table, sign=True, only_ands=True) if sign else one_rotation_plan(table)
 
 

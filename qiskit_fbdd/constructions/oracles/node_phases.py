@@ -11,14 +11,13 @@ import heapq
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from ...circuits.blocks.tokens import route
 from ...circuits.program import Program
 from ...diagrams.table import NodeTable
 from ...planning.rules import Construction, Example
 from ...planning.search import Search
 from ...planning.task import DIAGONALS, Kind, Plan
+from .. import samples
 
 _ROUNDING = 1e-12
 """A smaller angle is left out."""
@@ -39,7 +38,7 @@ def phase_plans(search: Search[NodeTable], table: NodeTable) -> Iterator[Plan]:
         changes.append(math.remainder(high - low, math.tau))
     phase, offsets = at_zero[table.root], _offsets(table, changes)
     yield _plan(table, phase, changes, offsets, only_ands=False)
-    if search.goal.objective == "t":
+    if search.goal.counts_t:
         yield _plan(table, phase, changes, offsets, only_ands=True)
         yield _plan(table, phase, changes, [0.0] * table.size, only_ands=True)
 
@@ -95,10 +94,6 @@ def _plan(
     return Plan(program, route(table, needed, table.num_vars, program.ops, visit, only_ands))
 
 
-def _by_weight(num_vars: int) -> np.ndarray:
-    return np.exp(1j * np.sqrt([x.bit_count() for x in range(1 << num_vars)]))
-
-
 NODE = Construction(
     name="node",
     summary="Tables whose parts repeat up to a constant, as images and functions of a count do.",
@@ -108,5 +103,5 @@ NODE = Construction(
     cx="At most 14 N",
     ancillas="At most N",
     reference="Tanaka, Yamasaki and Murao, arXiv:2407.01671, with phases for weights",
-    example=Example(lambda: _by_weight(9), {"max_ancillas": 16}, Kind.DIAGONAL),
+    example=Example(lambda: samples.phases_by_weight(9), {"max_ancillas": 16}, Kind.DIAGONAL),
 )

@@ -43,10 +43,10 @@ class OnePass:
         self._taken: list[int] = []
         self._overwrites = 0
         self._max_visits = _MAX_VISITS_PER_READ * sum(len(atoms) + 1 for atoms in schedule.reads)
-        self.held = HeldParities()
+        self._held = HeldParities()
         for x in range(schedule.num_vars):
             if x in schedule.last_read:
-                self.held.hold(x, {x})
+                self._held.hold(x, {x})
 
     def overwriting(self, most: int) -> Plan:
         """Return the plan in which up to ``most`` ANDs go onto qubits that are in use.
@@ -68,9 +68,9 @@ class OnePass:
         start, end = 0, len(self._schedule.steps)
         while start < end:
             stop = self._schedule.segment_end(start, budget - len(self._taken))
-            before = {signal: set(qubits) for signal, qubits in self.held.qubits.items()}
+            before = {signal: set(qubits) for signal, qubits in self._held.qubits.items()}
             num_gates, num_taken = len(self._frame), len(self._taken)
-            self.held.visits += len(before) + budget
+            self._held.visits += len(before) + budget
             self._run(start, stop)
             if stop < end:
                 self._undo_since(num_gates, num_taken, before)
@@ -79,9 +79,9 @@ class OnePass:
 
     def _undo_since(self, num_gates: int, num_taken: int, before: dict[int, set[int]]) -> None:
         undo, used = inverted(self._frame[num_gates:]), self._taken[num_taken:]
-        copies = self.held.take_back(before, iter(self._clean, None))
+        copies = self._held.rewind(before, iter(self._clean, None))
         for parity, target in copies:
-            self._write(added(parity, target))
+            self._write(added(sorted(parity), target))
         self._write(undo)
         if not copies:  # The segment has left nothing but phases, so it is never needed again.
             del self._frame[num_gates:]
@@ -90,8 +90,8 @@ class OnePass:
             heappush(self._free, qubit)
 
     def _run(self, start: int, stop: int) -> None:
-        schedule, held = self._schedule, self.held
-        floor = len(self._frame)
+        schedule, held = self._schedule, self._held
+        first_gate = len(self._frame)
         for k in range(start, stop):
             atom, piece = schedule.steps[k]
             for signal, factor in zip((_FIRST, _SECOND), piece.factors):
@@ -112,7 +112,7 @@ class OnePass:
                     self._write(held.form(atom, host))
             # An AND that only terms have read gives its qubit back at once.
             while (
-                len(self._frame) > floor
+                len(self._frame) > first_gate
                 and self._frame[-1].name == AND
                 and not held.holders[self._taken[-1]]
             ):
@@ -126,35 +126,35 @@ class OnePass:
         controls: list[int] = []
         is_false = False
         for signal in (_FIRST, _SECOND)[:num_factors]:
-            parity = self.held.qubits[signal]
+            parity = self._held.qubits[signal]
             if parity.difference(controls, [ONE]):
-                host = self.held.best_host(signal, controls)[1]
-                self._write(self.held.form(signal, host))
+                host = self._held.best_host(signal, controls)[1]
+                self._write(self._held.form(signal, host))
                 controls.append(host)
             elif len(parity) % 2 == 0:  # It is a constant wherever the first factor holds.
                 is_false = True
-            self.held.drop(signal)
+            self._held.drop(signal)
         return None if is_false else controls
 
     def _product(self, atom: int) -> None:
         """Add the AND of the two factors to a signal."""
         if (controls := self._controls(2)) is None:
             return
-        parity = self.held.drop(atom)
+        parity = self._held.drop(atom)
         if len(controls) < 2:
             parity ^= {*controls} or {ONE}
         elif self._overwrites and (
-            hosts := [q for q in parity - {ONE, *controls} if not self.held.holders[q]]
+            hosts := [q for q in parity - {ONE, *controls} if not self._held.holders[q]]
         ):
             self._overwrites -= 1
             self._write([Op("rccx", (*controls, min(hosts)), (), FRAME)])
         else:
             parity.add(target := self._clean())
             self._write([Op(AND, (*controls, target), (), FRAME)])
-        self.held.hold(atom, parity)
+        self._held.hold(atom, parity)
 
     def _phase(self, term: Piece) -> None:
-        held = self.held
+        held = self._held
         if self._sign and len(term.factors) == 2:
             # A sign is linear in each factor, so the longer one need not be formed.
             short, long = sorted(map(held.drop, (_FIRST, _SECOND)), key=len)
@@ -178,6 +178,7 @@ class OnePass:
             self._program.scaled_phase += 1
 
     def _clean(self) -> int:
+        """Take a clean ancilla: the lowest that was given back, or else a new one."""
         self._taken.append(heappop(self._free) if self._free else self._width)
         self._width = max(self._width, self._taken[-1] + 1)
         return self._taken[-1]
@@ -189,7 +190,6 @@ class OnePass:
     def _finish(self) -> Plan:
         program = self._program
         program.ops += inverted(self._frame)
-        return Plan(
-            program.negated(self._sign) if self._schedule.negated else program,
-            self._width - self._schedule.num_vars,
-        )
+        if self._schedule.negated:
+            program = program.negated(self._sign)
+        return Plan(program, self._width - self._schedule.num_vars)

@@ -14,6 +14,7 @@ from ...circuits.blocks import controlled_gates
 from ...circuits.program import AND, FRAME, Op, Program, inverted
 from ...forms.networks.pieces import ONE, Decomposition, Piece
 from ...planning.task import Plan
+from .held_parities import added
 
 Round = tuple[Sequence[int], Sequence[Piece]]
 """Moves, each of which computes a piece or undoes it, and the terms that they make ready."""
@@ -32,10 +33,9 @@ def keeping_all(decomposition: Decomposition, *, sign: bool, only_ands: bool, sp
     register.compute_all(kept={atom for term in decomposition.terms for atom in term.atoms})
     program = Program()
     register.finish(program, decomposition.terms, sign, spare)
-    return Plan(
-        program.negated(sign) if decomposition.negated else program,
-        register.width - decomposition.num_vars,
-    )
+    if decomposition.negated:
+        program = program.negated(sign)
+    return Plan(program, register.width - decomposition.num_vars)
 
 
 def in_rounds(
@@ -140,12 +140,7 @@ class Register:
         return controls, before, after
 
     def _added(self, atoms: Collection[int], target: int) -> list[Op]:
-        return [
-            Op("x", (target,), (), FRAME)
-            if a == ONE
-            else Op("cx", (self.qubit(a), target), (), FRAME)
-            for a in sorted(atoms)
-        ]
+        return added(map(self.qubit, sorted(atoms)), target)
 
     def _flip(self, controls: list[int], target: int, is_clean: bool) -> list[Op]:
         if len(controls) == 2 and is_clean:

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ...circuits.cost import Cost
@@ -21,11 +21,12 @@ from ...diagrams.core.weighting import reduce_state, uniform_weight_distribution
 from ...diagrams.table import NodeTable
 from ...forms.networks.network import Network, NetworkBuilder, variable
 from ...library import constraints
-from ...planning.offers import Ask, Result, Subtask
+from ...planning.offers import Ask, Result
 from ...planning.rules import Construction, Example
 from ...planning.search import Search
-from ...planning.task import STATES, Form, Kind, Plan, Task
+from ...planning.task import STATES, Form, Kind, Task
 from ...work import steps
+from .parts import Part, Parts
 
 _SAME = 1e-11
 """Weights that are closer differ only by rounding."""
@@ -66,37 +67,22 @@ def plans(search: Search[NodeTable]) -> Iterator[Result]:
             return
         phase = common
         yield Ask(steps(gates=_GATES_PER_SEARCH * n), _least_cost(n, rounds))
-    oracles: list[Plan] = []
-    reflections: list[Plan] = []
 
-    def joined(oracle: Plan, reflection: Plan) -> Iterator[Result]:
-        width = max(oracle.num_ancillas, reflection.num_ancillas)
-        if not search.could_win(oracle.cost.times(rounds)):
-            return
+    def join(programs: Sequence[Program], ancillas: range) -> Program:
+        reflecting, marking = (part.with_angle(angle) for part in programs)
         hadamards = [Op("h", (x,), (), FRAME) for x in range(n)]
-        marking, reflecting = oracle.program.with_angle(angle), reflection.program.with_angle(angle)
         program = Program([Op("h", (x,)) for x in range(n)], phase - final_phase)
         for _ in range(rounds):
             program.extend(marking)
             program.ops += hadamards
             program.extend(reflecting)
             program.ops += hadamards
-        yield Plan(program, width)
-
-    def with_oracle(plan: Plan) -> Iterator[Result]:
-        oracles.append(plan)
-        for reflection in _partners(search, plan, reflections):
-            yield from joined(plan, reflection)
-
-    def with_reflection(plan: Plan) -> Iterator[Result]:
-        reflections.append(plan)
-        for oracle in _partners(search, plan, oracles):
-            yield from joined(oracle, plan)
+        return program
 
     if search.could_win(_least_cost(n, rounds)):
         kind = Kind.SIGN if angle == math.pi else Kind.PHASE
-        yield Subtask(Task(kind, all_zeros(n)), with_reflection, ())
-        yield Subtask(Task(kind, function), with_oracle, ())
+        parts = [Part(Task(kind, form), [None] * rounds) for form in (all_zeros(n), function)]
+        yield from Parts(search, parts, join=join).subtasks(without=())
 
 
 def _least_cost(n: int, rounds: int) -> Cost:
@@ -116,13 +102,6 @@ def _schedule(density: float) -> tuple[int, float, float]:
         shift = (factor - 1) * (density * good * factor + (1 - density) * bad)
         good, bad = good * factor + shift, bad + shift
     return rounds, angle, cmath.phase(good)
-
-
-def _partners(search: Search[NodeTable], plan: Plan, others: list[Plan]) -> list[Plan]:
-    """Return the best of the others that needs no more ancillas, and all that are wider."""
-    narrow = [other for other in others if other.num_ancillas <= plan.num_ancillas]
-    narrow.sort(key=lambda other: search.goal.rank(other.cost))
-    return narrow[:1] + [other for other in others if other.num_ancillas > plan.num_ancillas]
 
 
 def all_zeros(n: int) -> Network:

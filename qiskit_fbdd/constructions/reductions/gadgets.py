@@ -39,7 +39,8 @@ _LAST_STAGES = 4
 """The last few gadgets can cost more than they save, since a CZ takes two variables for nothing."""
 
 _SMALL_EFFECT = 8
-"""The nodes that a digit's effect may have where T gates count: a test of the other digits."""
+"""Where T gates count, a half adder is tried if the function's change with the sum's digit has a
+diagram of at most this many nodes, which is enough for a test of the other digits."""
 
 _Fingerprints = dict[tuple[int, int], list[int]]
 """For each pair of variables, the hashes of its cofactors at 00, 01, 10 and 11."""
@@ -59,7 +60,7 @@ def plans(search: Search[NodeTable]) -> Iterator[Subtask]:
     for stage in dict.fromkeys([in_place[0], in_place[-1]]):
         fingerprints = _fingerprints(stage, search)
         chosen += [*_differences(stage, fingerprints), *_counters(stage, fingerprints)]
-    if search.goal.objective == "t":
+    if search.goal.counts_t:
         if any(op.name == "rccx" for op in stages[-1].ops):
             stages = _stages(Stage(table), search, only_ands=True)
         chosen += stages[1:][-_LAST_STAGES:]
@@ -80,7 +81,6 @@ def _stages(start: Stage, search: Search[NodeTable], only_ands: bool) -> list[St
 def _with_half_adders(stage: Stage, search: Search[NodeTable]) -> list[Stage]:
     """Go on by half adders, each on the lowest digit left, whose carry may feed full adders."""
     stages: list[Stage] = []
-    counts_t = search.goal.objective == "t"
     if search.task.kind is not Kind.SIGN:
         return stages
     for _ in set(stage.table.var[2:]):
@@ -93,13 +93,13 @@ def _with_half_adders(stage: Stage, search: Search[NodeTable]) -> list[Stage]:
             effect = stage.parity(*(stage.given(pair, bit, opposed) for bit in (0, 1)))
             search.spend(steps(visits=500, engine_nodes=10 * stage.table.size))
             options.append((len(effect.inner), pair, opposed))
-        if not options or min(options)[0] > (_SMALL_EFFECT if counts_t else 1):
+        if not options or min(options)[0] > (_SMALL_EFFECT if search.goal.counts_t else 1):
             break
         _, pair, opposed = min(options)
         halved = reversible_gadgets.half_adder(stage.negating(pair[1:] if opposed else ()), pair)
         if halved is None:
             break
-        stages += _stages(halved, search, counts_t)
+        stages += _stages(halved, search, search.goal.counts_t)
         stage = stages[-1]
     return stages
 

@@ -39,7 +39,7 @@ def plans(search: Search[DenseVector]) -> Iterator[Ask | Subtask]:
     overlaps = spectrum(power / power.sum()) * len(power)
     flips = np.flatnonzero(np.abs(overlaps) > 1 - 1e-13)
     after: list[Op] = []
-    pivots = []
+    pivots = []  # The qubits that are copied.
     for pivot in reversed(range(n)):
         # The least set that contains this qubit and no higher one contains no other pivot.
         for flip in flips[flips >> pivot == 1][:1].tolist():
@@ -50,15 +50,12 @@ def plans(search: Search[DenseVector]) -> Iterator[Ask | Subtask]:
             after += [Op(name, (order[pivot],)) for name in ("xh" if sign < 0 else "h")]
             after += [Op("cx", (order[pivot], order[x])) for x in members(flip)[:-1]]
     free = [x for x in range(n) if x not in pivots]
-    # A second search is not worth it if the copies alone cost a quarter of the best plan.
+    # Unless the copies are few, a second search is not worth it if they alone cost a quarter of
+    # the best plan.
     copies = Cost.of(after)
     if free and copies.cx and (copies.cx < 8 or search.could_win(copies.times(4))):
-        rest = from_vector(
-            vector[inputs & sum(1 << x for x in pivots) == 0],
-            num_qubits=None,
-            normalize=True,
-            tolerance=None,
-        )
+        pivots_zero = inputs & sum(1 << x for x in pivots) == 0
+        rest = from_vector(vector[pivots_zero], None, normalize=True, tolerance=None)
         task, wires = Task(Kind.STATE, rest), [order[x] for x in free]
         yield Subtask.between([], task, after, of=search.task, wires=wires, without=["mirrors"])
 

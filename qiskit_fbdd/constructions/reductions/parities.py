@@ -17,10 +17,10 @@ from ...planning.rules import OURS, Construction, Example
 from ...planning.search import Search
 from ...planning.task import STATES, Kind, Task
 from .. import samples
-from ..suitability import is_irregular
+from ..suitability import unless_symmetric
 
 _MAX_ELIMINATION = 30_000_000
-"""The limit on nodes times variables, which bounds the time of the elimination."""
+"""The limit on nodes times variables. The elimination is not priced, so it must stay short."""
 
 
 def plans(search: Search[NodeTable]) -> Iterator[Subtask]:
@@ -68,7 +68,7 @@ PARITIES = Construction(
     kinds=STATES,
     reads=NodeTable,
     run=plans,
-    suits=is_irregular,
+    suits=unless_symmetric,
     cx="The rest, and one CX a term",
     ancillas="The rest's",
     reference=OURS,

@@ -64,9 +64,8 @@ def plans(search: Search[NodeTable]) -> Iterator[Result]:
             diagonals.append(diagonal)
             yield from [_joined(start, diagonal) for start in starts]
             if len(diagonals) == 1:
-                yield Subtask(
-                    Task(Kind.STATE, moduli(table)), finish, ["phases"], _least(polynomial)
-                )
+                task = Task(Kind.STATE, moduli(table))
+                yield Subtask(task, finish, without=["phases"], overhead=_least(polynomial))
 
 
 def _terms(levels: Levels) -> Terms | None:

@@ -12,6 +12,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -78,18 +79,16 @@ def _with_counters(
     n, wires = search.task.num_qubits, first.wires + second.wires
     if flips:
         weights = {n - k: weight for k, weight in weights.items()}
-    amplitudes = {
-        first.code(i) | second.code(j) << len(first.wires): weights[i + j]
-        * a
-        * b
-        * math.sqrt(math.comb(first.size, i) * math.comb(second.size, j) / math.comb(n, i + j))
-        for i, a in first.signs.items()
-        for j, b in second.signs.items()
-        if i + j in weights
-    }
+    amplitudes = {}
+    for (i, a), (j, b) in product(first.signs.items(), second.signs.items()):
+        if i + j in weights:
+            share = math.comb(first.size, i) * math.comb(second.size, j) / math.comb(n, i + j)
+            codes = first.code(i) | second.code(j) << len(first.wires)
+            amplitudes[codes] = weights[i + j] * a * b * math.sqrt(share)
     counters = Task(Kind.STATE, from_mapping(amplitudes, len(wires), True, 0))
     after = inverted(first.program.ops + second.program.ops)
-    after += [Op("x", (x,)) for x in range(n) if flips]
+    if flips:
+        after += [Op("x", (x,)) for x in range(n)]
     return Subtask.between(
         [], counters, after, of=search.task, wires=wires, without=_NOT_FOR_COUNTERS
     )
@@ -114,14 +113,11 @@ class _Chain(Counter):
         """Clear ``x``, or make it the counter's next bit if the counts no longer fit."""
         grows = len(counts) > 1 << len(self.wires)
         listed = counts[:-1] if grows else counts
-        angles = [
-            2
-            * math.atan2(
-                signs.get((k - 1, 1), 0) * math.sqrt(k), signs.get((k, 0), 0) * math.sqrt(size - k)
-            )
-            for k in listed
-        ]
+        ones = [signs.get((k - 1, 1), 0) * math.sqrt(k) for k in listed]
+        zeros = [signs.get((k, 0), 0) * math.sqrt(size - k) for k in listed]
+        angles = [2 * math.atan2(one, zero) for one, zero in zip(ones, zeros)]
         # Angles within a half turn of 0 are smoother; the rest becomes the count's sign.
+        # Rounding at just under a half keeps an angle of exactly pi as it is.
         turns = np.floor(np.array(angles) / (2 * np.pi) + 0.49)
         self.signs = dict(zip(listed, (1 - 2 * (turns % 2)).astype(int).tolist()))
         bits = to_bits([self.code(k) for k in listed], len(self.wires))

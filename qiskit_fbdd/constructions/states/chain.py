@@ -1,4 +1,4 @@
-"""The walk that every staircase takes: from one cut of a chain, outwards one site at a time.
+"""What both staircase circuits share: they start at one cut of a matrix product and work outwards.
 
 Each site is an isometry, up to a unitary on its input that the site before it absorbs (Schoen,
 Solano, Verstraete, Cirac and Wolf, arXiv:quant-ph/0501096). So the circuit is written backwards.
@@ -18,9 +18,9 @@ from ...circuits.blocks.unitaries import Backwards, completed, isometry_cost
 from ...circuits.program import Program
 from ...forms.matrix_products import mps
 from ...forms.matrix_products.mps import Site, bond_bits
+from ...planning.offers import Work
 from ...work import steps
 from ..fitting import exact
-from ..fitting.exact import Work
 
 Bond = tuple[list[int], np.ndarray]
 """The wires that hold a bond, and the isometry that is still to be applied to them."""
@@ -86,6 +86,7 @@ class Chain(ABC):
         return (forecast.cx,)
 
     def _is_fitted(self, width: int, rank: int, decomposed_cx: int) -> bool:
+        """Whether a block on ``width`` qubits is found by a numerical fit, and not decomposed."""
         return False
 
     def _block_forecast(self, width: int, rank: int, decomposed_cx: int) -> Forecast:
@@ -137,6 +138,7 @@ class Chain(ABC):
         for order in (1,) if self.bond_moves else (1, -1):
             tensor = matrix.reshape(2, 2, 2).transpose((0, 1, 2) if order > 0 else (1, 0, 2))
             # Any measurement of the other qubit then gives an operator diagonal in that basis.
+            # These two are arbitrary: the second serves where the first gives equal eigenvalues.
             for probe in ([[0.3, 0.8 - 0.5j], [0.8 + 0.5j, -0.4]], np.diag([1, 2])):
                 measured = np.einsum("xai,xy,yaj->ij", tensor.conj(), probe, tensor)
                 inputs = np.linalg.eigh(measured)[1]
@@ -144,11 +146,11 @@ class Chain(ABC):
                 if values[:, 1].max() > 1e-12 or abs(np.vdot(kept[0, 0], kept[1, 0])) > 1e-12:
                     continue
                 s, t = others[:, :, 0]
-                turn = np.exp(1j * np.angle(np.vdot(s, t)))
-                bisector = (s + t / turn) / np.linalg.norm(s + t / turn)
+                phase = np.exp(1j * np.angle(np.vdot(s, t)))
+                bisector = (s + t / phase) / np.linalg.norm(s + t / phase)
                 frame = completed(bisector[:, np.newaxis]) @ two_qubits.HADAMARD
                 first = (np.eye(2), frame.conj().T @ completed(s[:, np.newaxis]))
-                return order, [first, (kept[:, 0].T * [1, turn], frame)], inputs.conj().T
+                return order, [first, (kept[:, 0].T * [1, phase], frame)], inputs.conj().T
         return None
 
 

@@ -10,7 +10,7 @@ import rustworkx as rx
 
 from ...circuits.cost import Cost
 from ...forms.vectors.dense import DenseVector
-from ...planning.offers import Ask
+from ...planning.offers import Ask, in_slices
 from ...planning.rules import Construction, Example
 from ...planning.search import Search
 from ...planning.task import STATES, Plan
@@ -33,19 +33,18 @@ class QuickFit:
 
 def plans(search: Search[DenseVector]) -> Iterator[Ask | Plan]:
     """Fit the state on the map's own edges if they connect its qubits, and else on a line."""
-    n, coupling = search.task.num_qubits, search.goal.coupling
+    n, coupling = search.task.num_qubits, search.goal.placed_coupling
     if not 2 <= n <= _MAX_QUBITS:
         return
-    graph = coupling.among(range(n)) if coupling is not None and coupling.is_placed else None
-    if graph is not None and not rx.is_connected(graph):
+    graph = coupling.among(range(n)) if coupling else None
+    if needs_swaps := graph is not None and not rx.is_connected(graph):
         graph = None
     cx = exact.expected_cx(n, 1)
     state = exact.real_if_possible(search.form.values)
     price, bound = exact.expected_steps(n, 1, np.isrealobj(state)), Cost(cx, cx // (n // 2))
-    needs_swaps = graph is None and coupling is not None and coupling.is_placed
-    if price <= _QUICK_STEPS and not needs_swaps and search.goal.objective != "t":
+    if price <= _QUICK_STEPS and not needs_swaps and not search.goal.counts_t:
         search.shared(QuickFit).cost = bound
-    yield Plan((yield from exact.in_slices(exact.fit_state(state, graph), price, bound)))
+    yield Plan((yield from in_slices(exact.fit_state(state, graph), price, bound)))
 
 
 FITTED = Construction(

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...circuits.blocks.mode_rotations import Rotation, as_program, onto
 from ...circuits.cost import Cost
-from ...circuits.program import Unsolved
+from ...circuits.program import Op, Unsolved
 from ...forms.fermions.gaussian import GaussianState, SlaterDeterminant
 from ...planning.offers import END_OF_FLOOR, Ask, Result
 from ...planning.rules import Accuracy, Construction, Example
@@ -78,8 +78,8 @@ def _plan(
     else:
         search.spend(steps(array_calls=10 * len(rotations), entries=8 * n << n))
         program.phase += state.phase - _phase_at(state.reference, rotations, bits)
-    for qubit in range(n * state.has_hadamards):
-        program.add("h", qubit)
+    if state.has_hadamards:
+        program.ops += [Op("h", (qubit,)) for qubit in range(n)]
     return [Plan(program, fidelity=fidelity)]
 
 

@@ -2,7 +2,8 @@
 
 A phase gradient is a register whose state only gains a phase when a number is added to it. At each
 level the nodes' tokens write their angles into a b-bit register by CX alone. One addition of that
-register, with the qubit choosing the sign, rotates the qubit. Tokens pass on with one AND a node.
+register, with the qubit choosing the sign, rotates the qubit. A node's *token* is an ancilla that
+is 1 exactly when the path passes through the node, and it takes one AND to pass on.
 """
 
 from __future__ import annotations
@@ -27,7 +28,6 @@ from ...planning.task import DIAGONALS, STATES, Kind, Plan
 from ...work import steps
 from .. import samples
 from ..level_rotations import LevelRotation, rotations_by_level
-from ..suitability import counts_t
 
 _DISTANCE = 6e-9
 """The error allowed for rounding the angles. With the diagram's own 1e-9, it is well under 1e-8."""
@@ -50,17 +50,14 @@ def plans(search: Search[NodeTable]) -> Iterator[Ask | Plan]:
                 break
         else:
             continue
-        ands, cx = (
-            sum(int(_branches(rotation).sum()) for rotation in rotations[1:-1]),
-            size * bits // 4,
-        )
+        ands = sum(int(_branches(rotation).sum()) for rotation in rotations[1:-1])
+        cx = size * bits // 4  # About half of an angle's bits are set, and this is a low bound.
         num_inexact = max(0, bits - 3)  # The gradient's first three angles are Clifford or T.
         yield Ask(steps(gates=12 * cx), Cost(cx, 0, 4 * ands, num_inexact, ands))
         program, width = _Writer(len(rotations), bits).written(rotations)
         program.phase = phase - float(np.angle(overlap))
-        yield Plan(
-            program, width - len(rotations), 1.0 if distance < _DISTANCE else abs(overlap) ** 2
-        )
+        reached = 1.0 if distance < _DISTANCE else abs(overlap) ** 2
+        yield Plan(program, width - len(rotations), reached)
 
 
 def _words(angles: np.ndarray, bits: int) -> np.ndarray:
@@ -83,14 +80,10 @@ def _compared(rotations: Sequence[LevelRotation], bits: int) -> tuple[float, com
     squares, imaginary_parts = np.zeros(2), np.zeros(2)
     for rotation in reversed(rotations):
         old = _weights(rotation.theta, rotation.phi)
-        new = _weights(
-            *(-4 * math.pi / 2**bits * _words(a, bits) for a in (rotation.theta, rotation.phi))
-        )
-        change, square, imaginary = (
-            new - old,
-            squares[rotation.children],
-            imaginary_parts[rotation.children],
-        )
+        unit = -4 * math.pi / 2**bits
+        new = _weights(unit * _words(rotation.theta, bits), unit * _words(rotation.phi, bits))
+        square, imaginary = squares[rotation.children], imaginary_parts[rotation.children]
+        change = new - old
         crossed = (change.conj() * old * (square / 2 + 1j * imaginary)).real
         squares = (np.abs(change) ** 2 + np.abs(old) ** 2 * square + 2 * crossed).sum(axis=0)
         imaginary_parts = (old.conj() * new * (1 - square / 2 + 1j * imaginary)).imag.sum(axis=0)
@@ -135,9 +128,8 @@ class _Writer:
             Op(PREPARE, (qubit,), (math.pi / 2, -math.pi / 2**k, 0.0), FRAME)
             for k, qubit in enumerate(self._gradient)
         ]
-        return Program(
-            [*prepare_gradient, *ops, *inverted(routing), *inverted(prepare_gradient)]
-        ), next(self._unused)
+        ops = [*prepare_gradient, *ops, *inverted(routing), *inverted(prepare_gradient)]
+        return Program(ops), next(self._unused)
 
     def _rz(self, qubit: int, tokens: Sequence[int], angles: np.ndarray) -> list[Op]:
         words = _words(angles, self._bits)
@@ -192,7 +184,7 @@ GRADIENT = Construction(
     kinds=STATES | DIAGONALS,
     reads=NodeTable,
     run=plans,
-    suits=counts_t,
+    suits=lambda search: search.goal.counts_t,
     accuracy=Accuracy.EITHER,
     cx="About N b, for angles of b bits; O(N + n b) T gates",
     ancillas="N + 3 b",

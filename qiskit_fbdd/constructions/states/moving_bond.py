@@ -11,6 +11,7 @@ from ...circuits.blocks.unitaries import Backwards
 from ...circuits.cost import Cost
 from ...forms.matrix_products.mps import Site, bond_bits
 from ...planning.goal import Goal
+from ...planning.offers import Work
 from ..fitting import exact
 from .chain import Bond, Chain, Forecast
 from .resting_bond import dense_cost, dense_state
@@ -36,7 +37,7 @@ class MovingBond(Chain):
 
     def _write_centre(
         self, circuit: Backwards, centre: np.ndarray, upper: Bond, lower: Bond
-    ) -> exact.Work[None]:
+    ) -> Work[None]:
         (above, left), (below, right) = upper, lower
         matrix = left[:, : centre.shape[0]] @ centre @ right[:, : centre.shape[1]].T
         # The bits of the upper bond count away from the cut, which is against the line.

@@ -27,7 +27,7 @@ from ...planning.search import SMALL_CX, Search
 from ...planning.task import STATES, Plan
 from ...work import steps
 from .. import samples
-from ..suitability import is_irregular
+from ..suitability import unless_symmetric
 from .resting_bond import dense_cost, dense_state
 
 _MAX_ENTRIES = 1 << 19
@@ -70,6 +70,7 @@ class _Sparse:
         if np.abs(phi).max() > 1e-12:
             both = pairs.all(axis=0)
             phases = rotations.cost(bits[:, both], phi[both], thorough)
+        # The walk of an Rz has to come back, past about half of its controls.
         return rotations.cost(bits, theta, thorough), phases + phases.bit_length() // 2
 
 
@@ -100,7 +101,9 @@ def _ordered(
     ``ratios`` has the cost of each order that was written so far, as a share of its estimate.
     """
     start, rows, cx, price = state, [], 0, 0
-    options: list[tuple[int, int, int]] = []  # The CX, minus the qubits rotated, and the price.
+    # For each point at which the staircase could take over: the CX, minus the number of qubits
+    # rotated by then, so that the later point wins a tie, and the price.
+    options: list[tuple[int, int, int]] = []
     while state.wires and not (options and cx > min(options)[0]):
         size = len(state.wires)
         per_candidate = len(start.wires) * size * max(len(state.values), 64)
@@ -123,14 +126,14 @@ def _ordered(
         # After the first order, a small plan is written if it may win, a large one if it must.
         margin = _RATIO_SPREAD if cx <= SMALL_CX else -_RATIO_SPREAD
         if not ratios or search.could_win(estimate.times(min(ratios) - margin)):
-            program = _emit(start, rows[:-length], search.spend)
+            program = _written(start, rows[:-length], search.spend)
             ratios.append(program.cx / max(cx, 1))
             yield Plan(program)
 
     yield Offer(price, write, estimate.times(_BEST_CASE_RATIO), estimate)
 
 
-def _emit(state: _Sparse, rows: list[int], spend: Spend) -> Program:
+def _written(state: _Sparse, rows: list[int], spend: Spend) -> Program:
     stages: list[list[Op]] = []
     for row in rows:
         target = state.wires[row]
@@ -140,9 +143,8 @@ def _emit(state: _Sparse, rows: list[int], spend: Spend) -> Program:
         phases = rotations.multiplexed_rz(target, wires, bits[:, both], phi[both], spend)
         stages.append(rotations.multiplexed_ry(target, wires, bits, theta, spend) + phases)
         # On a pattern with one amplitude the Rz is only a phase, which the rest makes up for.
-        state = _Sparse(
-            wires, bits, rotations.remainder(pairs, theta, _angles(phases, wires, bits))
-        )
+        applied = _angles(phases, wires, bits)
+        state = _Sparse(wires, bits, rotations.remainder(pairs, theta, applied))
     program = Program()
     if state.wires:
         vector = np.zeros(1 << len(state.wires), dtype=complex)
@@ -172,7 +174,7 @@ MULTIPLEXER = Construction(
     kinds=STATES,
     reads=NodeTable,
     run=plans,
-    suits=is_irregular,
+    suits=unless_symmetric,
     cx="About n d at most",
     ancillas="0",
     reference=OURS,

@@ -1,5 +1,6 @@
 """State preparation with a token for each node: at most 13 CX a node.
 
+A node's *token* is an ancilla that is 1 exactly when the path passes through that node.
 Each variable starts in a default state. A node whose weights differ from that default corrects it
 with one reflection controlled by its token. That is one CZ, in the basis of the two states' mean.
 """

@@ -1,4 +1,4 @@
-"""The staircase whose bond rests in the outermost qubits, so that every other qubit meets them.
+"""The staircase whose bond stays on the outermost qubits, so that every other qubit meets them.
 
 The circuit prepares the Schmidt coefficients of one cut, copies them across it, and works
 outwards one qubit at a time. That is O(n w^2) CX for Schmidt rank w, with no ancilla. On a dense
@@ -16,8 +16,8 @@ from ...circuits.program import Program
 from ...forms.matrix_products import mps
 from ...forms.matrix_products.mps import bond_bits
 from ...forms.vectors.entanglement import permuted
+from ...planning.offers import Work, at_once
 from ...work import steps
-from ..fitting.exact import Work, at_once
 from .chain import Bond, Chain, Forecast, side_by_side
 
 

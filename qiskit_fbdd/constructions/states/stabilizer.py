@@ -108,7 +108,7 @@ def _css_plans(
         visits = sum(row.bit_count() * min(n, row.bit_count() ** 2) for row in rows)
         yield Ask(steps(visits=visits), bound)
         elimination = ColumnElimination(n, rows, rng, depth_weight)
-        ops = elimination.ops(adds_rows=turn % 3 < 2)
+        ops = elimination.ops(adds_rows=turn % 3 < 2)  # Either way can win, so both are tried.
         search.spend(steps(visits=max(0, elimination.visits - visits), gates=2 * len(ops)))
         yield Plan(shortened(ops + last, search.form.phase))
 
@@ -121,8 +121,8 @@ def _least_cost(graph: rx.PyGraph) -> Cost:
 
 def _coupled(search: Search[GraphForm]) -> list[int]:
     """Return each qubit's neighbours on the map, or nothing if the qubits have no places yet."""
-    coupling, qubits = search.goal.coupling, range(search.task.num_qubits)
-    if coupling is None or not coupling.is_placed:
+    coupling, qubits = search.goal.placed_coupling, range(search.task.num_qubits)
+    if coupling is None:
         return []
     graph = coupling.among(qubits)
     return [sum(1 << other for other in graph.neighbors(q)) for q in qubits]

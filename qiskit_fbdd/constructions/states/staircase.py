@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 
@@ -12,12 +12,11 @@ from ...circuits.cost import Cost
 from ...forms.matrix_products import mps
 from ...forms.matrix_products.mps import MatrixProduct, Site, bond_bits
 from ...library import constraints
-from ...planning.offers import END_OF_FLOOR, Ask, Offer, Result
+from ...planning.offers import END_OF_FLOOR, Ask, Offer, Result, at_once, in_slices
 from ...planning.rules import Construction, Example
 from ...planning.search import Search
 from ...planning.task import STATES, Plan
 from ...work import steps
-from ..fitting.exact import at_once, in_slices
 from .chain import Forecast, side_by_side
 from .fitted import QuickFit
 from .moving_bond import MovingBond
@@ -35,18 +34,25 @@ _WORTHWHILE_RATIO = 0.8
 _MAX_FIT_QUBITS = 6
 """The qubits of a site of bond 32, which takes seconds to fit. The next size takes minutes."""
 
-MAX_BOND = 128
+_MAX_BOND = 128
 """A site with a larger bond takes over 10,000 CX, so it is cheaper to swap qubits."""
 
 
 def least_cx(rank: int) -> int:
     """Return the CX that a cut of this Schmidt rank is expected to add to any staircase."""
     bits = bond_bits(rank)
-    return (
-        rank * rank // 2
-        if 1 < bits < _MAX_FIT_QUBITS
-        else int(_BEST_CASE_RATIO * unitary_cost(bits))
-    )
+    if 1 < bits < _MAX_FIT_QUBITS:
+        return rank * rank // 2  # A fit takes a CX for every four of its 2 rank^2 parameters.
+    return int(_BEST_CASE_RATIO * unitary_cost(bits))
+
+
+def in_map_order(search: Search[MatrixProduct]) -> Generator[Ask, None, list[Site] | None]:
+    """Return the sites in the order of a line on the placed map, unless a bond grows too large."""
+    sites, coupling = search.form.sites, search.goal.placed_coupling
+    if coupling is None:
+        return None
+    work = mps.reordered(sites, coupling.line(len(sites)), _MAX_BOND)
+    return (yield from in_slices(work, 0, Cost()))
 
 
 class _ForecastsOffered(set[Forecast]):
@@ -74,16 +80,16 @@ def plans(search: Search[MatrixProduct]) -> Iterator[Result]:
     bound, price = estimate.times(_BEST_CASE_RATIO), sum(chain.forecast.steps for chain in chains)
     yield Offer.to_write(lambda: at_once(side_by_side(chains)), estimate, bound, price)
     yield END_OF_FLOOR
-    if coupling is not None and coupling.is_placed:
-        yield Offer(0, partial(_along, search, coupling.line(len(sites))))
+    if search.goal.placed_coupling:
+        yield Offer(0, partial(_along_map, search))
     else:
         yield from _moving(search, sites, is_on_map=True)
 
 
-def _along(search: Search[MatrixProduct], line: Sequence[int]) -> Iterator[Result]:
+def _along_map(search: Search[MatrixProduct]) -> Iterator[Result]:
     """Offer the order of the map's line, and then the given order, which needs swaps."""
     sites = search.form.sites
-    lined_up = yield from in_slices(mps.reordered(sites, line, MAX_BOND), 0, Cost())
+    lined_up = yield from in_map_order(search)
     if lined_up is not None:
         yield from _moving(search, lined_up, is_on_map=True)
     if lined_up is None or any(a.qubit != b.qubit for a, b in zip(sites, lined_up)):

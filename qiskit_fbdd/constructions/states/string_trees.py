@@ -57,8 +57,8 @@ class Strings:
         spare: The cleared qubits that are no flag, and so can stand in for ancillas.
         rounds: The strings, but for ``last``.
         last: The string that meets every flag, if there is one.
-        home: The value of ``last``, or another that meets every flag.
-        work_qubits: How many let every AND have just two controls.
+        home: Where each round starts and ends: a value that meets every flag.
+        work_qubits: The clean qubits with which no AND needs more than two controls.
     """
 
     def __init__(self, support: Mapping[int, complex], num_qubits: int) -> None:
@@ -81,8 +81,10 @@ class Strings:
             earlier |= self.having(Literal(qubit, 1 - flag.value))
             left, path = left[stays], [*path, flag]
         self.last = int(left[0]) if len(left) else None
-        self.home = self.values[next(tree.leaves()) if self.last is None else self.last]
-        self.home ^= (self.last is None) << qubit
+        if self.last is None:  # A string of the last round misses only that round's flag.
+            self.home = self.values[next(tree.leaves())] ^ 1 << qubit
+        else:
+            self.home = self.values[self.last]
         self.spare = cleared[1:]
         self.work_qubits = max(r.tree.height - max(0, 2 - len(r.path)) for r in self.rounds)
 

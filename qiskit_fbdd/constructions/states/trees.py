@@ -34,11 +34,12 @@ def plans(search: Search[NodeTable]) -> Iterator[Plan]:
         return
     first, second, *others = support
     if not others:
-        for tree in _trees(members(first ^ second), search.goal.coupling):
-            yield Plan(_copied(support, tree, members(first ^ second)[0]))
+        differing = members(first ^ second)
+        for tree in _trees(differing, search.goal.coupling):
+            yield Plan(_copied(support, tree, differing[0]))
         return
     third = others[0]
-    base = first & second | first & third | second & third
+    base = first & second | first & third | second & third  # The majority of any three strings.
     if all((x ^ base).bit_count() <= 1 for x in support):
         shares = {(x ^ base).bit_length() - 1: amplitude for x, amplitude in support.items()}
         for tree in _trees(sorted(shares.keys() - {-1}), search.goal.coupling):

@@ -107,7 +107,7 @@ class _Writer:
         self._strings, self._round, self._work = strings, this, work
         self._flag = this.flag.qubit
         self._at, self._phase = strings.home, 0.0
-        self._turns: dict[int, tuple[float, float]] = {}
+        self._angles: dict[int, tuple[float, float]] = {}
         self._ops: list[Op] = []
         self.negated = 0
         """The strings of earlier rounds whose sign this round changes."""
@@ -120,7 +120,7 @@ class _Writer:
             # A sign goes into the rotation, so that real amplitudes need no phase gate.
             angle = math.remainder(cmath.phase(value), math.pi)
             share = (value * cmath.exp(-1j * angle)).real
-            self._turns[k] = 2 * math.atan2(-left, share), angle
+            self._angles[k] = 2 * math.atan2(-left, share), angle
             left = math.hypot(left, share)
         self._walk(this.tree, [self._control(literal) for literal in this.path], self._work)
         self._move(self._strings.home)
@@ -167,17 +167,17 @@ class _Writer:
         return self._positive(controls, ops), _Control(target, 1, earlier)
 
     def _leave_share(self, string: int, controls: list[_Control]) -> None:
-        flag, (turn, phase) = self._flag, self._turns[string]
+        flag, (theta, phase) = self._flag, self._angles[string]
         self._move(self._strings.values[string])
         self._set_phase(phase)
         if not controls:  # Nothing is written yet, so the flag is set in every term.
-            angles, flips = [-turn - math.pi], []
+            angles, flips = [-theta - math.pi], []
         elif len(controls) == 1:
-            angles, flips = [turn / 2, -turn / 2], [controls[0].qubit]
+            angles, flips = [theta / 2, -theta / 2], [controls[0].qubit]
         else:
             # With 3 CX in place of 4, this is a Z gate where only the second control holds.
             first, second = controls
-            plus, minus = (math.pi + turn) / 4, (math.pi - turn) / 4
+            plus, minus = (math.pi + theta) / 4, (math.pi - theta) / 4
             angles, flips = [plus, minus, -minus, -plus], [first.qubit, second.qubit, first.qubit]
             self.negated ^= second.earlier & ~first.earlier
         ops = [Op("ry", (flag,), (angles[0],))]

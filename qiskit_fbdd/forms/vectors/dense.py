@@ -19,6 +19,9 @@ _SPARSE_SHARE = 1 / 32
 _ENTRIES_PER_NODE = 16
 """Python reads one node of a diagram in the time that a few NumPy passes take for so many."""
 
+_MAX_LOOK_SIZE = 1 << 17
+"""Over 20 qubits, the planner's rules read only the length at first, and ask for each pass."""
+
 _SINGLE = float(np.finfo(np.float32).eps)
 
 
@@ -56,6 +59,11 @@ class DenseVector:
         unit = np.zeros(1 << n, dtype=complex)
         unit[: values.size] = amplitudes.Scale([values], normalize).divided(values)
         return cls(unit, min(_epsilon(values), _SINGLE))
+
+    @property
+    def look_size(self) -> int:
+        """How much of its ``size`` the planner's rules read before they ask for steps."""
+        return min(self.size, _MAX_LOOK_SIZE)
 
     @cached_property
     def is_sparse(self) -> bool:
