@@ -19,7 +19,7 @@ from qiskit.circuit import CircuitInstruction, Gate
 from qiskit.circuit import library as gates
 
 from qiskit_fbdd import WFBDD, FBDDPhaseOracle, Formula, WFBDDStatePreparation, library, verify
-from qiskit_fbdd.verification.checks import METHODS
+from qiskit_fbdd.verification.checks.registry import METHODS
 
 from . import common, referee
 

@@ -63,6 +63,16 @@ LAYERS = {
         "conversions",
         "registry",
     ],
+    "verification": [
+        "flat_circuit outcome report",
+        "allowance measured",
+        "simulators",
+        "expected",
+        "proof",
+        "sampling",
+        "checks",
+        "harness",
+    ],
 }
 # Folders whose files may import each other freely, and the folders that they hold.
 UNLAYERED = {
@@ -70,7 +80,6 @@ UNLAYERED = {
     "forms/networks": {"compiling", "fewer_ands"},
     "gates": {"block_encodings", "oracles"},
     "transpiler": {"choosing", "reading"},
-    "verification": {"proof"},
 }
 LOWEST_WITH_QISKIT = "qiskit_internals"
 
@@ -120,6 +129,11 @@ def test_imports_run_one_way(folder):
             if name[: len(prefix)] == prefix and not allowed & {*name[len(prefix) :][:1]}:
                 wrong.append(f"{path.relative_to(PACKAGE)} imports {'.'.join(name)}")
     assert wrong == []
+
+
+def test_verification_uses_no_construction():
+    names = (name for path, _ in modules("verification") for name in imported_modules(path))
+    assert [name for name in names if name[1:2] == ["constructions"]] == []
 
 
 def test_the_lower_layers_do_not_import_qiskit():

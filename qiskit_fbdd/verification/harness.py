@@ -18,13 +18,14 @@ from ..gates.state_preparation import WFBDDStatePreparation
 from ..inputs.base import Diagram, table_of
 from ..inputs.formula import Formula, network_of
 from ..progress import stage
-from . import work
-from .checks import CHECKS, METHODS, Check, Request, check_for
-from .functions import small_diagram
+from . import allowance
+from .checks.base import Check
+from .checks.registry import CHECKS, METHODS, Request, check_for
+from .expected.functions import small_diagram
+from .flat_circuit import FlatCircuit
 from .measured import unitary_form
-from .outcome import Outcome
+from .outcome import Inconclusive, Outcome
 from .report import VerificationReport
-from .steps import Inconclusive, Steps
 
 VERIFIABLE = tuple(kind for kind in CHECKS if kind is not BlockEncoding)
 """The gates that the verification pass looks for. In a block encoding it finds the preparations."""
@@ -97,16 +98,18 @@ def verify(
     if not (isinstance(effort, Real) and effort > 0):
         raise ValueError(f"effort must be a positive number, not {effort!r}")
     samples = as_integer(samples, "samples", 1)
+    if seed is not None:  # As in NumPy, None draws a fresh seed.
+        seed = as_integer(seed, "seed")
     try:
         circuit = unitary_form(gate.to_circuit(measured=True)) if measured else gate.definition
     except Inconclusive as reason:
         return _report(gate, _NO_OUTCOME._replace(doubt=str(reason)), Counter(), 0)
-    steps, theta = _expanded(gate, circuit, seed)
-    check = check_for(Request(gate, steps, theta, samples, seed))
+    flat, theta = _expanded(gate, circuit, seed)
+    check = check_for(Request(gate, flat, theta, samples, seed))
     outcome = _first_answer(check, method, effort)
     # The unitary form's only `cry` gates are those that it adds to watch the measured qubits.
-    names = steps.names - Counter(cry=steps.names["cry"] * measured)
-    return _report(gate, outcome, names, getattr(check, "num_untested", 0))
+    names = flat.names - Counter(cry=flat.names["cry"] * measured)
+    return _report(gate, outcome, names, check.num_untested)
 
 
 def _first_answer(check: Check, method: str, effort: float) -> Outcome:
@@ -121,17 +124,18 @@ def _first_answer(check: Check, method: str, effort: float) -> Outcome:
             f"{tuple(check.methods)}"
         )
     names = check.methods if method == "auto" else [method]
-    reasons, unsettled, shares = [], _NO_OUTCOME, float(work.METHODS_PER_CHECK)
+    reasons, unsettled, shares = [], _NO_OUTCOME, float(allowance.METHODS_PER_CHECK)
     for position, name in enumerate(names):
-        # The methods still to come share the work that those before them left.
-        least = work.SHARES_FOR_PROOF if name == "proof" else 1.0
+        # A share is one method's allowance. Those still to come divide up the unspent shares.
+        least = allowance.SHARES_FOR_PROOF if name == "proof" else 1.0
         share = max(least, shares / (len(names) - position))
         try:
-            with work.limited(effort * share):
+            with allowance.limited(effort * share):
                 try:
-                    outcome: Outcome = getattr(check, name)()
+                    outcome = check.run(name)
                 finally:
-                    shares -= share - work.left() / (effort * work.UNITS_PER_METHOD)
+                    unspent = allowance.left() / (effort * allowance.STEPS_PER_METHOD)
+                    shares -= share - unspent
         except Inconclusive as reason:
             if method != "auto":
                 raise ValueError(f"method {method!r} cannot check this gate: {reason}") from None
@@ -171,17 +175,18 @@ def _report(gate: Gate, outcome: Outcome, names: Counter[str], untested: int) ->
     )
 
 
-def _expanded(gate: Gate, circuit: QuantumCircuit, seed: int) -> tuple[Steps, float]:
+def _expanded(gate: Gate, circuit: QuantumCircuit, seed: int) -> tuple[FlatCircuit, float]:
     """Return a circuit's steps and the gate's angle, with random values for any parameters."""
     theta = gate.params[0] if gate.params else math.pi
     if isinstance(theta, ParameterExpression):
         rng = np.random.default_rng(seed)
         values = {p: rng.uniform(0.3, 0.9) for p in sorted(theta.parameters, key=str)}
         circuit, theta = circuit.assign_parameters(values, strict=False), float(theta.bind(values))
-    return Steps.of(circuit, gate.num_qubits - gate.num_ancillas), theta
+    return FlatCircuit.of(circuit, gate.num_qubits - gate.num_ancillas), theta
 
 
 def _diagram_for_bounds(given: object) -> NodeTable | None:
+    """Return the diagram whose size gives the paper's bounds, if there is a small one."""
     if isinstance(given, Formula):
         network = network_of(given)
         return small_diagram(network) if network.size <= _MOST_WIRES_FOR_BOUNDS else None

@@ -1,7 +1,8 @@
-"""What one check measures."""
+"""What one method of a check finds: an ``Outcome``, or that it cannot finish."""
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 TOLERANCE = 1e-8
@@ -9,6 +10,10 @@ TOLERANCE = 1e-8
 
 MPS_TOLERANCE = 1e-6
 """Rounding adds up over a matrix product's many factorings, so it cannot show less."""
+
+
+class Inconclusive(Exception):
+    """A method cannot finish this circuit. The message says why, and what would help."""
 
 
 class Outcome(NamedTuple):
@@ -39,3 +44,8 @@ class Outcome(NamedTuple):
         """Whether the output is as close to the ideal as it must be."""
         error = self.distance if self.error is None else self.error
         return bool(error < self.tolerance + self.margin)
+
+
+def shortfall(overlap: complex, fidelity: float) -> float:
+    """Return how far an overlap is from being real and at least ``sqrt(fidelity)``."""
+    return max(math.sqrt(fidelity) - overlap.real, abs(overlap.imag))

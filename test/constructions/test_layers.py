@@ -19,7 +19,7 @@ from qiskit_fbdd.forms.matrix_products import mps
 from qiskit_fbdd.forms.matrix_products.given_mps import from_tensors
 from qiskit_fbdd.forms.matrix_products.ranks import cheapest_ranks, staircase_cx
 from qiskit_fbdd.forms.matrix_products.truncation import truncations
-from qiskit_fbdd.verification.merging import merged
+from qiskit_fbdd.verification.simulators.merging import merged
 from test.random_diagrams import seeds
 
 

@@ -9,8 +9,8 @@ from qiskit.quantum_info import Operator, Statevector
 
 from qiskit_fbdd import WFBDD, WFBDDStatePreparation, verify
 from qiskit_fbdd.constructions import samples
-from qiskit_fbdd.verification.steps import Steps
-from qiskit_fbdd.verification.uncomputation import restores_ancillas
+from qiskit_fbdd.verification.flat_circuit import FlatCircuit
+from qiskit_fbdd.verification.simulators.uncomputation import restores_ancillas
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)
@@ -56,7 +56,7 @@ def test_ancilla_is_proved_clean_only_if_its_controls_stay(between, is_clean):
     circuit.rccx(0, 1, 3)
     getattr(circuit, name)(*map(int, qubits))
     circuit.rccx(0, 1, 3)
-    assert restores_ancillas(Steps.of(circuit, 3)) == is_clean
+    assert restores_ancillas(FlatCircuit.of(circuit, 3)) == is_clean
     assert np.allclose(Operator(circuit).data[8:, :8], 0) == is_clean
 
 

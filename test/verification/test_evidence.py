@@ -26,8 +26,9 @@ from qiskit_fbdd import (
     verify,
 )
 from qiskit_fbdd.qiskit_internals import run_on_aer
-from qiskit_fbdd.verification import matrix_product, product, work
-from qiskit_fbdd.verification.steps import Steps
+from qiskit_fbdd.verification import allowance
+from qiskit_fbdd.verification.flat_circuit import FlatCircuit
+from qiskit_fbdd.verification.simulators import matrix_product, product
 from test.circuits import random_input
 
 
@@ -75,7 +76,7 @@ def test_the_matrix_product_simulator_agrees_with_the_referee(seed):
         circuit.u(*(rng.uniform(0, 6) for _ in range(3)), rng.randrange(6))
         operation = rng.choice(mutations.ADDED)
         circuit.append(operation, rng.sample(range(6), operation.num_qubits))
-    state = matrix_product.run(Steps.of(circuit, 6), np.zeros((0, 2)))
+    state = matrix_product.run(FlatCircuit.of(circuit, 6), np.zeros((0, 2)))
     got = np.exp(state.log_amplitudes(np.arange(64) >> np.arange(6)[:, np.newaxis] & 1))
     assert referee.distance(dict(enumerate(got)), referee.run(circuit)) < 1e-9
 
@@ -137,11 +138,11 @@ def test_work_is_bounded_and_the_reason_settles_it(monkeypatch):
     terms = {sum(1 << q for q in rng.sample(range(40), 10)): rng.gauss(0, 1) for _ in range(150)}
     state = WFBDD.from_amplitudes(terms, 40, normalize=True)
     gate = WFBDDStatePreparation(state, method="node", effort=0.1)
-    spent, spend = [], work.spend
-    monkeypatch.setattr(work, "spend", lambda units: (spend(units), spent.append(units)))
+    spent, spend = [], allowance.spend
+    monkeypatch.setattr(allowance, "spend", lambda units: (spend(units), spent.append(units)))
     report = verify(gate, effort=0.005)
     assert report.verdict == "inconclusive" and "higher `effort`" in report.reason
-    assert 0 < sum(spent) <= 0.005 * work.UNITS_PER_METHOD * work.METHODS_PER_CHECK
+    assert 0 < sum(spent) <= 0.005 * allowance.STEPS_PER_METHOD * allowance.METHODS_PER_CHECK
     assert verify(gate)
 
 

@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit
 from benchmarks.applied_oracles import ORACLES, three_sat
 from qiskit_fbdd import FBDDBitFlipOracle, FBDDPhaseOracle, Formula, verify
 from qiskit_fbdd.inputs.formula import network_of
-from qiskit_fbdd.verification.fault_inputs import fault_inputs
+from qiskit_fbdd.verification.sampling.fault_inputs import fault_inputs
 from test.random_diagrams import seeds
 from test.test_formula import NAMES, random_truth_text
 

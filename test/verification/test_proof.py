@@ -15,10 +15,10 @@ from benchmarks.applied_oracles import three_sat
 from qiskit_fbdd import FBDD, FBDDBitFlipOracle, FBDDPhaseOracle, Formula, load_formula, verify
 from qiskit_fbdd.gates.oracles.base import source_of
 from qiskit_fbdd.inputs.formula import network_of
+from qiskit_fbdd.verification.flat_circuit import FlatCircuit
 from qiskit_fbdd.verification.proof import tracing
 from qiskit_fbdd.verification.proof.logic import Logic
 from qiskit_fbdd.verification.proof.miter import Miter
-from qiskit_fbdd.verification.steps import Steps
 from test.random_diagrams import seeds
 from test.test_formula import NAMES, random_truth_text
 from test.verification.test_formulas import OPTIONS, with_definition
@@ -78,7 +78,7 @@ def check_mutants(seed):
     else:
         gate = FBDDPhaseOracle(function, theta, **options)
     for circuit in [gate.definition, *(mutated(gate.definition, rng) for _ in range(5))]:
-        steps = Steps.of(circuit, gate.num_qubits - gate.num_ancillas)
+        steps = FlatCircuit.of(circuit, gate.num_qubits - gate.num_ancillas)
         # With one trial, the solver does the work that random inputs would do at this size.
         suspect = Miter(steps, source_of(function), theta).suspect_input([0])
         right = is_right(circuit, formula, theta, flips)

@@ -9,8 +9,8 @@ from qiskit.quantum_info import Clifford, Statevector
 
 from benchmarks import wide_states
 from qiskit_fbdd import WFBDDStatePreparation, verify
-from qiskit_fbdd.verification.gauss_sums import amplitude_phase
-from qiskit_fbdd.verification.steps import Steps
+from qiskit_fbdd.verification.flat_circuit import FlatCircuit
+from qiskit_fbdd.verification.simulators.gauss_sums import amplitude_phase
 
 
 def random_gates(n, count, rng):
@@ -23,7 +23,7 @@ def random_gates(n, count, rng):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_phase_of_every_amplitude(seed):
     circuit = random_gates(4, 40, random.Random(seed))
-    vector, steps = Statevector(circuit).data, Steps.of(circuit, 4)
+    vector, steps = Statevector(circuit).data, FlatCircuit.of(circuit, 4)
     got = [amplitude_phase(steps, x) for x in range(16)]
     np.testing.assert_allclose(got, vector / np.abs(vector).max(), atol=1e-9)
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property, reduce
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from qiskit.circuit import Operation, QuantumCircuit
 
 from ...circuits.cost import Cost
 from ...circuits.program import FRAME, Program, count_cx
 from ...diagrams.core.limits import LimitError
+from ...diagrams.table import NodeTable
 from ...forms.angles.sums import ConditionalSum, Piece
 from ...forms.networks.network import Network, NetworkBuilder, variable
 from ...inputs.base import table_of
@@ -23,9 +24,6 @@ from ...planning.task import Form, Task
 from ...qiskit_internals import set_params
 from ..arguments import FunctionLike, as_function
 from ..diagram_gate import DiagramGate
-
-if TYPE_CHECKING:
-    pass
 
 
 class Oracle(DiagramGate):
@@ -108,7 +106,7 @@ class Oracle(DiagramGate):
         return super()._controlled_definition(num_controls)
 
 
-def source_of(given: FBDD | Formula) -> Form:
+def source_of(given: FBDD | Formula) -> NodeTable | Network:
     """Return a function in the form that the planner reads."""
     return network_of(given) if isinstance(given, Formula) else table_of(given)
 

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...diagrams.core.bits import members
-from .. import work
+from .. import allowance
 from .logic import Logic
 
 _MAX_VARS = 30
-"""No effort covers more."""
+"""With more variables, even a small graph would take longer than a check may."""
 
 _VARS_AT_ONCE = 18
 """A signal's values then take 32 KiB, which outweighs the call to NumPy and stays in the cache."""
@@ -41,7 +41,7 @@ class Enumeration:
         last_reader = {a >> 1: signal for signal in self._gates for a in logic.inputs[signal]}
         last_reader.update((a >> 1, -1) for a in self._literals)
         for high in range(self._num_rounds):
-            work.spend(self.work / self._num_rounds)
+            allowance.spend(self.work / self._num_rounds)
             values = dict.fromkeys(range(1 + logic.num_vars), zeros)
             for k, x in enumerate(self._variables):
                 if k < count:
@@ -63,7 +63,7 @@ class Enumeration:
         return None
 
     def _variables_read(self) -> list[int]:
-        """Return the variables that matter. A target that is XORed in twice does not."""
+        """Return the variables that matter. One that cancels out of an XOR does not."""
         logic, read = self._logic, 0
         # By signal, the variables that it XORs, beside some ANDs.
         linear: dict[int, int] = {}

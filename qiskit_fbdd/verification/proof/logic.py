@@ -16,7 +16,7 @@ import numpy as np
 from ...diagrams.core.bits import members, to_bits, to_integers
 from ...diagrams.table import NodeTable
 from ...forms.networks.network import FALSE, TRUE, Network, Node, Operator, variable
-from .. import work
+from .. import allowance
 
 _KEY_BYTES = 16
 """Among a million different parities, two share a key with a chance under 1e-26."""
@@ -161,13 +161,12 @@ class Logic:
         """Return the literal of each of a network's signals."""
         signals = [FALSE, *map(variable, range(network.num_vars))]
         for node in network.nodes:
-            signals.append(self.of_node(node, [signals[a >> 1] ^ a & 1 for a in node.inputs]))
+            signals.append(self.of_node(node, translated(node.inputs, signals)))
         return signals
 
     def outputs_of(self, network: Network) -> list[int]:
         """Return the literal of each of a network's outputs."""
-        signals = self.of_network(network)
-        return [signals[a >> 1] ^ a & 1 for a in network.outputs]
+        return translated(network.outputs, self.of_network(network))
 
     def cone(self, literals: Iterable[int]) -> list[int]:
         """Return the gates that some literals depend on, each after its inputs."""
@@ -203,6 +202,11 @@ class Logic:
         self.simulate(values, everywhere)
         return [values[a >> 1] ^ everywhere * (a & 1) for a in literals]
 
+    def satisfying_among(self, literals: Iterable[int], inputs: Sequence[int]) -> int | None:
+        """Return one of the inputs on which one of the literals holds, if there is any."""
+        where = next(filter(None, self.evaluate(literals, inputs)), 0)
+        return inputs[where.bit_length() - 1] if where else None
+
     def simulate(self, values: list[int], everywhere: int) -> None:
         """Extend the first signals' values to all. Bit ``k`` of each value is for input ``k``."""
         for signal in range(len(values), len(self)):
@@ -229,12 +233,17 @@ class Logic:
     def _gate(self, a: int, b: int, key: int, is_xor: bool) -> int:
         """Return the literal with a key, and make it from ``a`` and ``b`` if there is none."""
         if key & ~1 not in self._by_key:
-            work.spend(_WORK_PER_GATE)
+            allowance.spend(_WORK_PER_GATE)
             self._by_key[key & ~1] = 2 * len(self) ^ key & 1
             self.inputs.append((a, b))
             self.is_xor.append(is_xor)
             self._keys.append(key)
         return self._by_key[key & ~1] ^ key & 1
+
+
+def translated(literals: Iterable[int], signals: Sequence[int]) -> list[int]:
+    """Return a network's literals as a graph's, given ``signals`` from :meth:`Logic.of_network`."""
+    return [signals[a >> 1] ^ a & 1 for a in literals]
 
 
 def _random_key(index: int) -> int:

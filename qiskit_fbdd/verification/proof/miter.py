@@ -9,19 +9,16 @@ import numpy as np
 
 from ...diagrams.core.bits import to_integers
 from ...diagrams.table import NodeTable
-from ...forms.networks.network import FALSE, TRUE, Network, variable
-from .. import work
-from ..functions import as_network, output_bits
-from ..outcome import TOLERANCE
-from ..steps import Inconclusive, Steps
+from ...forms.networks.network import TRUE, Network, variable
+from .. import allowance
+from ..expected.functions import as_network, output_bits
+from ..flat_circuit import HADAMARD, FlatCircuit
 from .enumeration import Enumeration
 from .logic import Logic
 from .phases import ROUNDING, Term, collected, nonzero_where
 from .solver import satisfying_input
 from .sweeping import Sweep
-from .tracing import trace
-
-HADAMARD = np.array([[1, 1], [1, -1]], dtype=complex) / math.sqrt(2)
+from .tracing import initial_wires, trace
 
 
 class Miter:
@@ -32,17 +29,18 @@ class Miter:
     same, since a circuit that is right on one basis is right on every state.
 
     Args:
-        steps: The circuit. Its data qubits after the function's variables are bit-flip targets.
+        circuit: The circuit. Its data qubits after the function's variables are bit-flip targets.
         source: The function.
         theta: The angle of a phase oracle, and pi for a bit-flip oracle.
     """
 
-    def __init__(self, steps: Steps, source: Network | NodeTable, theta: float) -> None:
+    def __init__(self, circuit: FlatCircuit, source: Network | NodeTable, theta: float) -> None:
         self._source, self._theta = source, theta
         self._network = as_network(source)
-        self._targets = range(source.num_vars, steps.num_data)
-        self._signed = _between_hadamards(steps, self._targets)
-        self.steps = steps.between(HADAMARD, sorted(self._signed))
+        self._targets = range(source.num_vars, circuit.num_data)
+        self._signed = _between_hadamards(circuit, self._targets)
+        """The targets that are followed in the basis ``|+>``, ``|->``."""
+        self.circuit = circuit.between(HADAMARD, sorted(self._signed))
         """The circuit, in the basis that the inputs and outputs of the other methods refer to."""
 
     def ideal(self, inputs: Sequence[int]) -> tuple[list[int], np.ndarray]:
@@ -67,21 +65,20 @@ class Miter:
         Raises:
             Inconclusive: The work ran out.
         """
-        steps, logic = self.steps, Logic(self.steps.num_data)
+        circuit, logic = self.circuit, Logic(self.circuit.num_data)
         wires, ideal_phases = self._ideal_literals(logic)
-        got = trace(steps, logic)
-        if got.phase.error >= TOLERANCE:
-            raise Inconclusive("the circuit's rounding errors may add up to the tolerance")
+        got = trace(circuit, logic)
+        got.phase.require_accuracy()
         wrong = [*got.exceptions, *map(logic.xor, got.wires, wires)]
         terms = got.phase.terms(logic, self._theta)
+        # The circuit's phase minus the right one, for each way to write that.
         excesses = [collected([*terms, *((a, -by) for a, by in ideal)]) for ideal in ideal_phases]
         excess = min(excesses, key=len)
         differences = [*wrong, *nonzero_where(logic, excess, self._theta)]
         if not any(differences):
             return None
-        for where in logic.evaluate(differences, trials):
-            if where:
-                return trials[where.bit_length() - 1]
+        if (found := logic.satisfying_among(differences, trials)) is not None:
+            return found
         excesses = [self._by_target(logic, some) for some in excesses]
         sweep = Sweep(logic, [*wrong, *(a for some in excesses for a, _ in some)], trials)
         # Terms that the sweep finds equal cancel, which spares the solver their adder.
@@ -100,7 +97,7 @@ class Miter:
         """
         split = (self._split(logic, literal) for literal, _ in terms)
         enumeration = Enumeration(logic, [*wrong, *(rest for _, rest in split)])
-        return enumeration.work < work.left() and enumeration.satisfying_input() is None
+        return enumeration.work < allowance.left() and enumeration.satisfying_input() is None
 
     def _split(self, logic: Logic, literal: int) -> tuple[int, int]:
         """Return a literal as the AND of a signed target, or else of true, and another literal."""
@@ -126,8 +123,7 @@ class Miter:
 
     def _ideal_literals(self, logic: Logic) -> tuple[list[int], list[list[Term]]]:
         """Return what each qubit should end as, and one or more ways to write the right phase."""
-        steps, theta = self.steps, self._theta
-        wires = [variable(q) if q < steps.num_data else FALSE for q in range(steps.num_qubits)]
+        wires, theta = initial_wires(self.circuit), self._theta
         if isinstance(table := self._source, NodeTable) and len(self._signed) == len(self._targets):
             # One edge into a terminal is taken, so a circuit may put its phases on those edges.
             start = logic.all(map(variable, self._signed))
@@ -147,10 +143,10 @@ class Miter:
         return wires, [phase]
 
 
-def _between_hadamards(steps: Steps, qubits: range) -> set[int]:
+def _between_hadamards(circuit: FlatCircuit, qubits: range) -> set[int]:
     """Return those of some qubits whose first and last gates are both H."""
     first, last = dict[int, np.ndarray](), dict[int, np.ndarray]()
-    for matrix, touched in steps.gates:
+    for matrix, touched in circuit.gates:
         for q in touched:
             if q in qubits:
                 first.setdefault(q, matrix)

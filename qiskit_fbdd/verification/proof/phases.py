@@ -17,8 +17,8 @@ import numpy as np
 
 from ...diagrams.core.bits import members, to_bits
 from ...forms.networks.network import FALSE, TRUE, variable
-from .. import work
-from ..steps import Inconclusive
+from .. import allowance
+from ..outcome import TOLERANCE, Inconclusive
 from .logic import Logic
 
 ROUNDING = 1e-12
@@ -72,6 +72,11 @@ class Phase:
                 self._terms.pop(product, None)
                 self.error += abs(total)
 
+    def require_accuracy(self) -> None:
+        """Raise ``Inconclusive`` if what was dropped is too much for a proof."""
+        if self.error >= TOLERANCE:
+            raise Inconclusive("the circuit's rounding errors may add up to the tolerance")
+
     @property
     def literals(self) -> set[int]:
         """The factors of all the products."""
@@ -86,7 +91,10 @@ class Phase:
         return result
 
     def terms(self, logic: Logic, theta: float) -> list[Term]:
-        """Return the sum with one literal for each product, after multiplying out."""
+        """Return the sum with one literal for each product.
+
+        Angles that are no sum of half turns and of multiples of ``theta`` are multiplied out first.
+        """
         fractions = {p: a for p, a in self._terms.items() if _split(a, theta, 2) is None}
         return self._multiplied_out(fractions, _Basis(logic, [a for p in fractions for a in p]))
 
@@ -99,7 +107,7 @@ class Phase:
 
     def on(self, logic: Logic, inputs: Sequence[int]) -> np.ndarray:
         """Return the sum on some inputs."""
-        work.spend(len(self._terms) * (10 + len(inputs) / 200))
+        allowance.spend(len(self._terms) * (10 + len(inputs) / 200))
         literals, angles = list(self.literals), np.zeros(len(inputs))
         values = dict(zip(literals, logic.evaluate(literals, inputs)))
         for product, angle in self._terms.items():
@@ -164,7 +172,7 @@ def _sum(logic: Logic, terms: list[tuple[int, int]], width: int) -> list[int]:
 def _split(angle: float, theta: float, parts: int) -> tuple[int, int] | None:
     """Return an angle as whole numbers of theta and of ``parts`` of a turn, if it is such a sum."""
     for times in _MULTIPLES:
-        work.spend(1)
+        allowance.spend(1)
         rest = angle - times * theta
         count = round(rest * parts / math.tau)
         if abs(rest - count * math.tau / parts) <= ROUNDING:
@@ -184,7 +192,7 @@ class _Basis:
         for signal in sorted(atoms, key=lambda signal: (len(atoms[signal]), signal)):
             rest, parts = atoms[signal], frozenset[int]()
             while rest and (pivot := pivots.get(max(rest))):
-                work.spend(1 + (len(rest) + len(parts)) / 20)
+                allowance.spend(1 + (len(rest) + len(parts)) / 20)
                 rest, parts = rest ^ pivot[0], parts ^ pivot[1]
             if rest:
                 pivots[max(rest)] = rest, parts | {first_seen[signal]}
@@ -201,7 +209,7 @@ class _Basis:
         is_negated = sum(map(self.logic.key, [literal, *parts])) & 1
         result = defaultdict[frozenset[int], float](float, polynomial if is_negated else {})
         for part in parts:  # p (a XOR b) = p a + b (p - 2 p a)
-            work.spend(2 * (len(result) + len(polynomial)))
+            allowance.spend(2 * (len(result) + len(polynomial)))
             doubled = [(product, -2 * angle) for product, angle in result.items()]
             for product, angle in [*doubled, *polynomial.items()]:
                 if abs(math.remainder(angle, math.tau)) > ROUNDING:
@@ -212,7 +220,7 @@ class _Basis:
         """Return the keys of the variables and products whose XOR a signal is, up to negation."""
         atoms, odd, waiting = set[int](), {signal}, [-signal]
         while waiting:
-            work.spend(2)
+            allowance.spend(2)
             if (top := -heapq.heappop(waiting)) in odd:
                 atom, earlier = self.logic.summands(top)
                 atoms ^= {atom}

@@ -15,7 +15,7 @@ import random
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from .. import work
+from .. import allowance
 from .logic import Logic
 
 _SHARE_OF_WORK = 0.6
@@ -31,7 +31,8 @@ _MAX_BITS = 1 << 32
 """The sums and simulated values of all the signals together stay within half a gigabyte."""
 
 _MAX_FREE, _MAX_OPENED = 16, 40
-"""A window's inputs and its ANDs. Rewriting looks at half as many inputs, but does so in rounds."""
+"""The most inputs and ANDs in the part of the graph whose truth table proves a relation. Rewriting
+for fewer ANDs looks at half as many inputs, but its rounds build on each other."""
 
 _WORK_PER_XOR, _WORK_PER_BIT = 0.12, 2e-5
 """Microseconds for the XOR of two long integers."""
@@ -47,18 +48,18 @@ def equal_signals(logic: Logic, gates: Sequence[int]) -> dict[int, int]:
     num_terms = 1 + logic.num_vars + sum(not logic.is_xor[signal] for signal in gates)
     if logic.num_vars > _MAX_RANK or len(gates) * 2 * num_terms > _MAX_BITS:
         return {}
-    reserve = (1 - _SHARE_OF_WORK) * work.left()
+    reserve = (1 - _SHARE_OF_WORK) * allowance.left()
     terms = _Terms(logic.num_vars, num_terms)
     rows = dict(enumerate([0, *terms.variables]))
     literals = {row & terms.everything: 2 * signal for signal, row in rows.items()}
     equal = {}
     for signal in gates:
-        work.spend(3)
+        allowance.spend(3)
         a, b = (rows[c >> 1] ^ terms.one if c & 1 else rows[c >> 1] for c in logic.inputs[signal])
         if logic.is_xor[signal]:
             rows[signal] = row = a ^ b
         else:
-            rows[signal] = row = terms.product(a, b, may_search=work.left() > reserve)
+            rows[signal] = row = terms.product(a, b, may_search=allowance.left() > reserve)
         is_negated = row & 1
         total = row & terms.everything ^ is_negated
         earlier = literals.setdefault(total, 2 * signal ^ is_negated) ^ is_negated
@@ -95,11 +96,11 @@ class _Terms:
 
     def _relation(self, row: int) -> int:
         """Return a sum with a row's new term that is 0 on every sample, or 0 if there is none."""
-        steps, pivots = 0, self._pivots
+        xors, pivots = 0, self._pivots
         while pivot := pivots.get(row.bit_length()):
             row ^= pivot
-            steps += 1
-        work.spend(steps * self._work_per_xor)
+            xors += 1
+        allowance.spend(xors * self._work_per_xor)
         if row.bit_length() <= self._capacity:
             return row
         if len(pivots) < _MAX_RANK:
@@ -121,7 +122,7 @@ class _Terms:
             basis = _extended({}, (total & free for total in sums))
             if len(basis) > _MAX_FREE:
                 break
-            work.spend(20 + len(basis) * len(sums) * self._work_per_xor / 2)
+            allowance.spend(20 + len(basis) * len(sums) * self._work_per_xor / 2)
             if not self._truth_table(relation, list(basis), opened):
                 return True
             sizes = {
@@ -140,7 +141,7 @@ class _Terms:
         The inputs are independent sums, each with another leading term. Varying those terms alone
         gives the inputs every combination of values, so the other free terms may stay 0.
         """
-        work.spend(len(opened) * (2 + _WORK_PER_BIT * (6 << len(leading))))
+        allowance.spend(len(opened) * (2 + _WORK_PER_BIT * (6 << len(leading))))
         values = dict(zip([0, *leading], _columns(len(leading))))
         known = sum(1 << term for term in [*values, *opened])
 

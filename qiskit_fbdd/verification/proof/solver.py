@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ...diagrams.core.bits import to_integers
-from .. import work
-from ..steps import Inconclusive
+from .. import allowance
+from ..outcome import Inconclusive
 from .enumeration import Enumeration
 from .logic import Logic
 
@@ -61,7 +61,7 @@ class Solver:
             signal = waiting.popleft()
             if signal in self._added or not self._logic.inputs[signal]:
                 continue
-            work.spend(_WORK_PER_GATE)
+            allowance.spend(_WORK_PER_GATE)
             self._added.add(signal)
             left, right = self._logic.inputs[signal]
             waiting += left >> 1, right >> 1
@@ -94,7 +94,7 @@ class Solver:
             done = {name: n - before[name] for name, n in self._solver.accum_stats().items()}
             spent = _WORK_PER_CALL + per_conflict * done["conflicts"]
             spent += _WORK_PER_PROPAGATION * done["propagations"]
-            work.spend(spent)
+            allowance.spend(spent)
             max_work -= spent
         return found
 
@@ -109,7 +109,7 @@ class Solver:
 
     def values(self) -> np.ndarray:
         """Return the last solution's values, indexed by :meth:`numbers`."""
-        work.spend(len(self._numbers) / 10)
+        allowance.spend(len(self._numbers) / 10)
         values = np.zeros(2 * len(self._numbers) + 1, dtype=bool)
         values[self._solver.get_model()] = True  # A negative number counts from the end.
         return values
@@ -130,7 +130,7 @@ def satisfying_input(logic: Logic, literals: Iterable[int]) -> int | None:
         Inconclusive: The solver ran out of work.
     """
     any_holds = logic.all({a ^ 1 for a in literals}) ^ 1
-    enumeration, allowed = Enumeration(logic, [any_holds]), _SHARE_FOR_SEARCH * work.left()
+    enumeration, allowed = Enumeration(logic, [any_holds]), _SHARE_FOR_SEARCH * allowance.left()
     if can_enumerate := enumeration.work <= allowed:
         # The solver is often far quicker, so it gets a short try first.
         allowed = min(allowed - enumeration.work, enumeration.work / 4)

@@ -7,21 +7,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...forms.angles.sums import ConditionalSum
-from ...forms.networks.network import FALSE, Network, Operator, variable
+from ...forms.networks.network import Network, Operator
+from ..flat_circuit import FlatCircuit
 from ..outcome import TOLERANCE
-from ..steps import Inconclusive, Steps
-from .logic import Logic
+from .logic import Logic, translated
 from .phases import Phase, collected, nonzero_where
 from .solver import satisfying_input
 from .sweeping import Sweep
-from .tracing import trace
+from .tracing import initial_wires, trace
 
 _MAX_DEGREE = 8
 """A product of more variables is computed on a qubit, since its parities would be too many."""
 
 
 def suspect_input(
-    steps: Steps, cost: ConditionalSum, theta: float, trials: Sequence[int]
+    circuit: FlatCircuit, cost: ConditionalSum, theta: float, trials: Sequence[int]
 ) -> int | None:
     """Return an input on which the circuit may be wrong, or ``None`` if it is right on all.
 
@@ -29,7 +29,7 @@ def suspect_input(
     such as a condition and its flag. Multiplied out, what is left should cancel term by term.
 
     Args:
-        steps: The circuit.
+        circuit: The circuit.
         cost: The sum.
         theta: The factor of the sum.
         trials: Random inputs, which are tried before the solver is.
@@ -37,18 +37,16 @@ def suspect_input(
     Raises:
         Inconclusive: The work ran out.
     """
-    logic = Logic(steps.num_data)
+    logic = Logic(circuit.num_data)
     signals = logic.of_network(cost.network)
-    got = trace(steps, logic)
+    got = trace(circuit, logic)
     for condition, terms in cost.pieces:
         for term, weight in terms:
             factors = [*_factors(cost.network, condition), *_factors(cost.network, term)]
-            got.phase.add([signals[a >> 1] ^ a & 1 for a in factors], -theta * weight)
-    wires = [variable(q) if q < steps.num_data else FALSE for q in range(steps.num_qubits)]
-    wrong = [*got.exceptions, *map(logic.xor, got.wires, wires)]
-    for where in logic.evaluate(wrong, trials):
-        if where:
-            return trials[where.bit_length() - 1]
+            got.phase.add(translated(factors, signals), -theta * weight)
+    wrong = [*got.exceptions, *map(logic.xor, got.wires, initial_wires(circuit))]
+    if (found := logic.satisfying_among(wrong, trials)) is not None:
+        return found
     if (errors := np.abs(np.exp(1j * got.phase.on(logic, trials)) - 1)).max() >= TOLERANCE:
         return trials[int(errors.argmax())]
     if not any(wrong) and not _multiplied_out(got.phase, logic):
@@ -61,8 +59,7 @@ def suspect_input(
 
 def _multiplied_out(phase: Phase, logic: Logic) -> list[tuple[int, float]]:
     terms = collected(phase.short_terms(logic))
-    if phase.error >= TOLERANCE:
-        raise Inconclusive("the circuit's rounding errors may add up to the tolerance")
+    phase.require_accuracy()
     return terms
 
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .. import work
+from .. import allowance
 from .logic import Logic
 from .relations import equal_signals
 from .solver import Solver
@@ -36,7 +36,7 @@ class Sweep:
 
     def __init__(self, source: Logic, literals: Sequence[int], trials: Sequence[int]) -> None:
         self.logic = Logic(source.num_vars)
-        self._reserve = (1 - _SHARE_FOR_WINDOWS) * work.left()
+        self._reserve = (1 - _SHARE_FOR_WINDOWS) * allowance.left()
         gates = source.cone(literals)
         equal = equal_signals(source, gates)
         self._values, self._everywhere = self.logic.variables_on(trials), (1 << len(trials)) - 1
@@ -68,7 +68,7 @@ class Sweep:
 
     def _equal(self, a: int, b: int) -> bool:
         """Return whether the gates near two literals prove them equal."""
-        if work.left() < self._reserve:
+        if allowance.left() < self._reserve:
             return False
         with Solver(self.logic) as solver:
             for size in _WINDOWS:

@@ -14,8 +14,8 @@ import numpy as np
 
 from ...diagrams.core.bits import members
 from ...forms.networks.network import FALSE, variable
-from .. import work
-from ..steps import Steps, is_permutation
+from .. import allowance
+from ..flat_circuit import FlatCircuit, is_permutation
 from .logic import Logic
 from .phases import Phase, monomials
 from .superposition import Superposition
@@ -57,15 +57,20 @@ class _Permutation(NamedTuple):
         return cls(outputs, monomials(angles), monomials(angles[np.argsort(image)]))
 
 
-def trace(steps: Steps, logic: Logic) -> Trace:
+def initial_wires(circuit: FlatCircuit) -> list[int]:
+    """Return the literal that each qubit starts as: its variable, or 0 for an ancilla."""
+    return [variable(q) if q < circuit.num_data else FALSE for q in range(circuit.num_qubits)]
+
+
+def trace(circuit: FlatCircuit, logic: Logic) -> Trace:
     """Follow a circuit whose data qubits start as the variables of ``logic``.
 
     Raises:
         Inconclusive: That takes too much work.
     """
-    work.require(_WORK_PER_PERMUTATION * len(steps.gates))
-    tracer = _Tracer(steps, logic)
-    for matrix, qubits in steps.gates:
+    allowance.require(_WORK_PER_PERMUTATION * len(circuit.gates))
+    tracer = _Tracer(circuit, logic)
+    for matrix, qubits in circuit.gates:
         tracer.apply(matrix, qubits)
     while tracer.superposed:
         tracer.force_to_basis(next(iter(tracer.superposed.values())))
@@ -73,19 +78,19 @@ def trace(steps: Steps, logic: Logic) -> Trace:
 
 
 class _Tracer:
-    def __init__(self, steps: Steps, logic: Logic) -> None:
+    def __init__(self, circuit: FlatCircuit, logic: Logic) -> None:
         self._logic = logic
-        self.wires = [variable(q) if q < steps.num_data else FALSE for q in range(steps.num_qubits)]
+        self.wires = initial_wires(circuit)
         self.superposed: dict[int, Superposition] = {}
         self.phase = Phase()
-        self.phase.add([], float(np.angle(steps.phase)))
+        self.phase.add([], float(np.angle(circuit.phase)))
         self.exceptions: list[int] = []
         self._permutations: dict[bytes, _Permutation | None] = {}
 
     def apply(self, matrix: np.ndarray, qubits: tuple[int, ...]) -> None:
         if (key := matrix.tobytes()) not in self._permutations:
             self._permutations[key] = _Permutation.of(matrix) if is_permutation(matrix) else None
-            work.spend(_WORK_PER_SUPERPOSITION)
+            allowance.spend(_WORK_PER_SUPERPOSITION)
         gate = self._permutations[key]
         if gate is not None and self.superposed.keys().isdisjoint(qubits):
             self._permute(gate, qubits)
@@ -98,7 +103,7 @@ class _Tracer:
         self._release(state)
 
     def _permute(self, gate: _Permutation, qubits: tuple[int, ...]) -> None:
-        work.spend(_WORK_PER_PERMUTATION)
+        allowance.spend(_WORK_PER_PERMUTATION)
         before = [self.wires[q] for q in qubits]
         after = before.copy()
         for k, products in gate.outputs.items():
@@ -112,7 +117,7 @@ class _Tracer:
     def _superpose(self, matrix: np.ndarray, qubits: tuple[int, ...]) -> None:
         if self._size_after(qubits) > _MAX_AMPLITUDES:
             for state in self._states(qubits):
-                work.spend(_WORK_PER_SUPERPOSITION + state.size)
+                allowance.spend(_WORK_PER_SUPERPOSITION + state.size)
                 state.drop_idle_conditions(self.phase)
         while self._size_after(qubits) > _MAX_AMPLITUDES:
             self.force_to_basis(max(self._states(qubits), key=lambda state: state.size))
@@ -124,7 +129,7 @@ class _Tracer:
                 state.include(q, self.wires[q])
         self.superposed.update(dict.fromkeys(state.qubits, state))
         state.apply(matrix, qubits)
-        work.spend(_WORK_PER_SUPERPOSITION + state.size * _WORK_PER_AMPLITUDE)
+        allowance.spend(_WORK_PER_SUPERPOSITION + state.size * _WORK_PER_AMPLITUDE)
         self._release(state)
 
     def _release(self, state: Superposition) -> None:

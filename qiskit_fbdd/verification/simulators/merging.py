@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from . import work
-from .steps import Step, embedded
+from .. import allowance
+from ..flat_circuit import MatrixGate, embedded
 
 _WIDTH = 5
 """The sites of a run: as many as a staircase of bond 16 works on at a time."""
@@ -19,9 +19,9 @@ _LEAST_GATES = 20
 """Fewer gates on several sites are quicker to apply one by one."""
 
 
-def merged(gates: Sequence[Step]) -> Iterator[Step]:
+def merged(gates: Sequence[MatrixGate]) -> Iterator[MatrixGate]:
     """Yield gates with the same product. A merged one has its sites in descending order."""
-    run: list[Step] = []
+    run: list[MatrixGate] = []
     ends: tuple[int, ...] = ()
     for gate in gates:
         sites = (*ends, *gate[1])
@@ -33,10 +33,10 @@ def merged(gates: Sequence[Step]) -> Iterator[Step]:
     yield from _product(run, ends)
 
 
-def _product(run: list[Step], ends: tuple[int, ...]) -> list[Step]:
+def _product(run: list[MatrixGate], ends: tuple[int, ...]) -> list[MatrixGate]:
     if sum(len(sites) > 1 for _, sites in run) < _LEAST_GATES:
         return run
-    work.spend(20 * len(run))
+    allowance.spend(20 * len(run))
     wires = tuple(range(ends[1], ends[0] - 1, -1))
     product = np.eye(1 << len(wires))
     for matrix, sites in run:

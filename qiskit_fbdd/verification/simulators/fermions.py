@@ -1,81 +1,36 @@
-"""The check of a Slater determinant, which follows the orbitals through the circuit.
+"""A simulator of free fermions, which follows the orbitals of a Slater determinant.
 
 Gates are gathered until their product on one or two qubits keeps the number of particles and acts
 on each particle alone. That product is a small matrix on the modes. Gates are known only by their
-matrices, and nothing is shared with the construction.
+matrices.
 """
 
 from __future__ import annotations
 
-import cmath
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from . import work
-from .outcome import Outcome
-from .states import state_methods
-from .steps import Inconclusive, Steps, embedded
+from .. import allowance
+from ..flat_circuit import FlatCircuit, embedded
+from ..outcome import Inconclusive
 
 _ROUNDING = 1e-12
 """How far a product of gates may be from what it is taken for. All such errors are added up."""
 
-_UNITS_PER_GATE = 40
+_WORK_PER_GATE = 40
+"""Microseconds, for the few small NumPy calls that a gate takes."""
 
 _NOT_FREE = "the circuit is not made of rotations of neighbouring modes"
 
 
-class ModeCheck:
-    """Compares the output for ``|0...0>`` with orbitals, at any width."""
-
-    def __init__(
-        self,
-        steps: Steps,
-        orbitals: np.ndarray,
-        fidelity: float,
-        by_amplitudes: Callable[[], object],
-    ) -> None:
-        """``by_amplitudes`` makes the check for other circuits, or raises ``Inconclusive``."""
-        self._steps, self._orbitals, self._fidelity = steps, orbitals, fidelity
-        self._by_amplitudes = by_amplitudes
-        self.methods = ("modes", *state_methods(steps))
-
-    def __getattr__(self, name: str) -> Callable[[], Outcome]:
-        if name not in vars(self).get("methods", ()):
-            raise AttributeError(name)
-        return lambda: getattr(self._by_amplitudes(), name)()
-
-    def modes(self) -> Outcome:
-        """Work out the output's orbitals, and their overlap with those that were asked for."""
-        steps, wanted = self._steps, self._orbitals
-        if steps.num_qubits > steps.num_data or steps.has_readings:
-            raise Inconclusive("the circuit has ancillas")
-        work.spend(_UNITS_PER_GATE * len(steps.gates))
-        state = _followed(steps)
-        if state.orbitals.shape != wanted.shape:
-            return Outcome(math.sqrt(2), 0.0, 0.0, True)
-        overlaps = wanted.conj().T @ state.orbitals
-        overlap = state.phase * np.linalg.det(overlaps)
-        # The determinant alone would lose a distance under 1e-8 to rounding.
-        outside = float(np.linalg.norm(state.orbitals - wanted @ overlaps))
-        if outside > 1e-4:
-            distance = math.sqrt(max(0.0, 2 - 2 * overlap.real))
-        else:
-            distance = math.hypot(outside, cmath.phase(overlap))
-        error = distance
-        if self._fidelity < 1:
-            error = max(abs(overlap.imag), math.sqrt(self._fidelity) - overlap.real)
-        return Outcome(distance, abs(overlap) ** 2, 0.0, True, error=error + state.error)
-
-
-class _Determinant:
+class Determinant:
     """A phase times the state whose amplitudes are the minors of ``orbitals``."""
 
     def __init__(self, num_modes: int, phase: complex) -> None:
         self.orbitals, self.phase, self.error = np.zeros((num_modes, 0), dtype=complex), phase, 0.0
         self._bits = dict.fromkeys(range(num_modes), 0)
-        """The qubits that no gate on two has reached."""
+        """The value of each qubit that is still in a basis state: no two-qubit gate reached it."""
 
     def absorbs(self, matrix: np.ndarray, qubits: tuple[int, ...]) -> bool:
         """Apply a gate on ascending qubits if the result is a determinant, and say if it is."""
@@ -88,13 +43,13 @@ class _Determinant:
                 # The particle's row is the only one here that is not zero.
                 self._rotate(np.outer(column[one], np.ones(len(one))), qubits)
                 return True
+        # What a rotation of modes does to one particle fixes what it does to two.
         block = matrix[1:3, 1:3]
         ideal = np.zeros_like(matrix)
         ideal[0, 0], ideal[1:3, 1:3] = matrix[0, 0], block
         if len(qubits) == 2:
-            ideal[3, 3] = (block[0, 0] * block[1, 1] - block[0, 1] * block[1, 0]) * matrix[
-                0, 0
-            ].conj()
+            determinant = block[0, 0] * block[1, 1] - block[0, 1] * block[1, 0]
+            ideal[3, 3] = determinant * matrix[0, 0].conj()
         if not self._is_rounding(matrix - ideal):
             return False
         self.phase *= matrix[0, 0]
@@ -117,18 +72,19 @@ class _Determinant:
             between = range(qubits[0] + 1, qubits[1])
             if not all(q in self._bits for q in between):
                 raise Inconclusive(_NOT_FREE)
-            sign = (-1) ** sum(self._bits[q] for q in between)
+            sign = (-1) ** sum(self._bits[q] for q in between)  # The Jordan-Wigner string.
             block = block * [[1, sign], [sign, 1]]
             for q in qubits:
                 self._bits.pop(q, None)
         self.orbitals[list(qubits)] = block @ self.orbitals[list(qubits)]
 
 
-def _followed(steps: Steps) -> _Determinant:
-    """Return the circuit's output."""
-    state = _Determinant(steps.num_qubits, steps.phase)
+def run(circuit: FlatCircuit) -> Determinant:
+    """Return the output for ``|0...0>``, or raise ``Inconclusive`` if it is no determinant."""
+    allowance.spend(_WORK_PER_GATE * len(circuit.gates))
+    state = Determinant(circuit.num_qubits, circuit.phase)
     waiting: dict[int, tuple[np.ndarray, tuple[int, ...]]] = {}
-    for matrix, qubits in steps.gates:
+    for matrix, qubits in circuit.gates:
         earlier = {waiting[q][1]: waiting[q][0] for q in qubits if q in waiting}
         wires = tuple(sorted({*qubits, *(q for group in earlier for q in group)}))
         if len(wires) > 2:

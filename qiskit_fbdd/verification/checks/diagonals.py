@@ -9,17 +9,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ..diagrams.core.bits import to_bits, to_integers
-from ..forms.angles.sums import ConditionalSum
-from ..forms.networks.network import Network, NetworkBuilder
-from . import aer, work
-from .fault_inputs import inputs_for_both_values
-from .functions import FormulaFunction
-from .outcome import TOLERANCE, Outcome
-from .proof.miter import HADAMARD
-from .proof.sums import suspect_input
-from .simulated_phases import PROOF_TRIALS, RANDOM_INPUTS, PhaseCheck
-from .steps import Inconclusive, Steps
+from ...diagrams.core.bits import to_bits, to_integers
+from ...forms.angles.sums import ConditionalSum
+from ...forms.networks.network import Network, NetworkBuilder
+from .. import allowance
+from ..flat_circuit import HADAMARD, FlatCircuit
+from ..outcome import TOLERANCE, Inconclusive, Outcome
+from ..proof.sums import suspect_input
+from ..sampling.fault_inputs import inputs_for_both_values, revealing_inputs
+from ..simulators import aer
+from .phases import PROOF_TRIALS, RANDOM_INPUTS, PhaseCheck
 
 _EIGENVECTORS = {"x": HADAMARD, "y": np.diag([1, 1j]) @ HADAMARD}
 """Of each Pauli matrix, as columns, with that of the eigenvalue 1 first."""
@@ -31,10 +30,10 @@ _BATCH = 1 << 14
 """The inputs on which a cost is evaluated at once, which takes 2 kB for each of its signals."""
 
 
-def in_z_basis(steps: Steps, axis: str) -> Steps:
+def in_z_basis(circuit: FlatCircuit, axis: str) -> FlatCircuit:
     """Return the circuit in which a rotation of qubit 0 about X or Y is one about Z."""
     turn = _EIGENVECTORS[axis]
-    return replace(steps, gates=[(turn, (0,)), *steps.gates, (turn.conj().T, (0,))])
+    return replace(circuit, gates=[(turn, (0,)), *circuit.gates, (turn.conj().T, (0,))])
 
 
 class TableCheck(PhaseCheck):
@@ -43,14 +42,16 @@ class TableCheck(PhaseCheck):
     One entry says nothing about another, so every input is tried, or the check is inconclusive.
     """
 
-    def __init__(self, steps: Steps, angles: np.ndarray, seed: int) -> None:
-        super().__init__(steps, len(angles), seed)
+    def __init__(self, circuit: FlatCircuit, angles: np.ndarray, seed: int) -> None:
+        super().__init__(circuit, len(angles), seed)
         self._phases = np.exp(1j * angles)
 
     @property
     def methods(self) -> Sequence[str]:
         """The simulators that can take every input."""
-        return ("statevector", "sparse") if aer.is_quick(self._steps) else ("sparse", "statevector")
+        return (
+            ("statevector", "sparse") if aer.is_quick(self._circuit) else ("sparse", "statevector")
+        )
 
     @property
     def _has_few_inputs(self) -> bool:
@@ -67,7 +68,7 @@ class SumCheck(PhaseCheck):
     """Compares a circuit with ``|x> -> exp(i theta cost(x)) |x>``.
 
     Args:
-        steps: The circuit.
+        circuit: The circuit.
         cost: The sum, as it was read from the user's expression.
         theta: The factor of the sum.
         samples: As in ``verify``.
@@ -75,19 +76,19 @@ class SumCheck(PhaseCheck):
     """
 
     def __init__(
-        self, steps: Steps, cost: ConditionalSum, theta: float, samples: int, seed: int
+        self, circuit: FlatCircuit, cost: ConditionalSum, theta: float, samples: int, seed: int
     ) -> None:
-        super().__init__(steps, samples, seed)
+        super().__init__(circuit, samples, seed)
         self._cost, self._theta = cost, theta
 
     def proof(self) -> Outcome:
         """Follow the circuit on all inputs at once. Only a simulated counterexample fails it."""
         self._require_precision()
         trials = self._random_inputs(PROOF_TRIALS)
-        if (suspect := suspect_input(self._steps, self._cost, self._theta, trials)) is None:
+        if (suspect := suspect_input(self._circuit, self._cost, self._theta, trials)) is None:
             return Outcome(0.0, 1.0, 0.0, True)
         inputs = [suspect, *trials[:15]]  # A few others, for an estimate of the fidelity.
-        return self._refuted(self._steps, inputs, inputs, self._ideal(inputs))
+        return self._refuted(self._circuit, inputs, inputs, self._ideal(inputs))
 
     def _require_precision(self) -> None:
         total = sum(abs(weight) for _, terms in self._cost.pieces for _, weight in terms)
@@ -99,7 +100,7 @@ class SumCheck(PhaseCheck):
 
     def _ideal(self, inputs: Sequence[int]) -> np.ndarray:
         self._require_precision()
-        work.spend(self._cost.size * (1 + len(inputs) / 500))
+        allowance.spend(self._cost.size * (1 + len(inputs) / 500))
         batches = (inputs[start : start + _BATCH] for start in range(0, len(inputs), _BATCH))
         return np.exp(1j * self._theta * np.concatenate(list(map(self._values, batches))))
 
@@ -120,7 +121,7 @@ class SumCheck(PhaseCheck):
         return values
 
     @cached_property
-    def _counted(self) -> Network:
+    def _term_conditions(self) -> Network:
         """The network with an output for each term, which holds where the term counts."""
         network, builder = self._cost.network, NetworkBuilder(self._cost.num_vars)
         new = dict(zip(network.outputs, builder.insert(network)))
@@ -131,10 +132,12 @@ class SumCheck(PhaseCheck):
         """Each term counts on some input of the sample and not on another, if it can."""
         builder = NetworkBuilder(self._cost.num_vars)
         # A change of any one term changes their XOR, so its faults are those of all the terms.
-        whole = FormulaFunction(builder.network([builder.parity(builder.insert(self._counted))]))
-        inputs, self.num_untested = whole.probes(self._samples, random.Random(self._seed))
+        whole = builder.network([builder.parity(builder.insert(self._term_conditions))])
+        inputs, self.num_untested = revealing_inputs(
+            whole, self._samples, random.Random(self._seed)
+        )
         inputs += self._random_inputs(RANDOM_INPUTS)
-        showing, unsettled = inputs_for_both_values(self._counted, inputs)
+        showing, unsettled = inputs_for_both_values(self._term_conditions, inputs)
         if unsettled:
             self._doubt = (
                 f"no input was found on which one of the cost's terms is {unsettled[0][1]:d}, and "

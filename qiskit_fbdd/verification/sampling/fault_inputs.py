@@ -14,10 +14,13 @@ from itertools import accumulate
 
 import numpy as np
 
-from ..forms.networks.network import FALSE, TRUE, Network, Node, Operator, variable
-from . import work
-from .proof.logic import Logic
-from .proof.solver import Solver
+from ...diagrams.table import NodeTable
+from ...forms.networks.network import FALSE, TRUE, Network, Node, Operator, variable
+from .. import allowance
+from ..expected.functions import SMALL_NODES, small_diagram
+from ..proof.logic import Logic, translated
+from ..proof.solver import Solver
+from .probes import covering_inputs
 
 _SHARE_FOR_VALUES, _SHARE_FOR_WIRES = 0.3, 0.3
 """Of the work that is left, so that about half remains to simulate the inputs."""
@@ -32,7 +35,21 @@ _MAX_WIRES = 50_000
 """Writing down the questions about a larger formula would use up the solver's share."""
 
 _MAX_DIFFERENCE = 5000
-"""A node with more inputs times gates than this is taken to pass on every change."""
+"""A node with more inputs times gates than this is taken to pass on every change, since
+the exact condition needs a copy of its gates for each input."""
+
+
+def revealing_inputs(
+    function: Network | NodeTable, limit: int, rng: random.Random
+) -> tuple[list[int], int]:
+    """Return inputs that would show a fault, and the number of faults known to be missed."""
+    if isinstance(function, NodeTable):
+        return covering_inputs(function, limit, rng), 0
+    inputs, missed = fault_inputs(function, limit, rng)
+    # The circuit may follow a diagram, whose faults are not those of the formula's wires.
+    if function.size <= SMALL_NODES and (table := small_diagram(function)):
+        inputs += covering_inputs(table, limit, rng)
+    return inputs, missed
 
 
 def inputs_for_both_values(
@@ -51,7 +68,7 @@ def inputs_for_both_values(
     logic = Logic(network.num_vars)
     wanted = [a ^ negated for a in logic.outputs_of(network) for negated in (1, 0)]
     reached = logic.evaluate(wanted, known)
-    allowed = _SHARE_FOR_VALUES * work.left() / max(reached.count(0), 1)
+    allowed = _SHARE_FOR_VALUES * allowance.left() / max(reached.count(0), 1)
     inputs, unsettled = [list[int]() for _ in network.outputs], []
     for k, (literal, where) in enumerate(zip(wanted, reached)):
         if where:
@@ -76,22 +93,22 @@ def fault_inputs(network: Network, limit: int, rng: random.Random) -> tuple[list
     logic = Logic(network.num_vars)
     questions = _questions(network, logic)
     is_open, inputs, given_up = np.ones(len(questions), dtype=bool), list[int](), 0
-    reserve = (1 - _SHARE_FOR_WIRES) * work.left()
+    reserve = (1 - _SHARE_FOR_WIRES) * allowance.left()
     with Solver(logic) as solver:
         # A solution is sought before the gates for the other questions slow the solver down.
         solver.add_gates(questions[:1])
-        solver.solve(questions[:1], _SHARE_FOR_WIRES * work.left() / 2)
+        solver.solve(questions[:1], _SHARE_FOR_WIRES * allowance.left() / 2)
         is_hard = solver.conflicts > _FEW_CONFLICTS
         solver.add_gates(questions)
         numbers = solver.numbers(questions)
         for index, question in enumerate(questions):
-            if len(inputs) == limit or work.left() < reserve:
+            if len(inputs) == limit or allowance.left() < reserve:
                 break
             if not is_open[index]:
                 continue
             if not is_hard:  # Otherwise the last answer is the best place to start from.
                 solver.prefer(variable(x) ^ rng.getrandbits(1) for x in range(network.num_vars))
-            found = solver.solve([question], min(_WORK_PER_WIRE, work.left() - reserve))
+            found = solver.solve([question], min(_WORK_PER_WIRE, allowance.left() - reserve))
             is_open[index] = False
             given_up += found is None
             if found:
@@ -104,11 +121,11 @@ def _questions(network: Network, logic: Logic) -> list[int]:
     """Return the literals to satisfy, from the output down."""
     signals = logic.of_network(network)
     (output,) = network.outputs
-    marked = signals[output >> 1] ^ output & 1
+    (marked,) = translated([output], signals)
     questions = [marked, marked ^ 1]
     reaches_output = {output >> 1: TRUE}  # By signal: where a change of it changes the output.
     for signal, node in reversed(list(enumerate(network.nodes, 1 + network.num_vars))):
-        inputs = [signals[a >> 1] ^ a & 1 for a in node.inputs]
+        inputs = translated(node.inputs, signals)
         for wire, value, passes in zip(node.inputs, inputs, _passes_on(node, inputs, logic)):
             decides = logic.and_(reaches_output[signal], passes)
             reaches_output[wire >> 1] = logic.or_(reaches_output.get(wire >> 1, FALSE), decides)

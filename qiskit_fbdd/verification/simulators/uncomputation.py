@@ -6,13 +6,13 @@ if an ancilla is flipped twice by one function of the same bits, the flips cance
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from functools import lru_cache
 
 import numpy as np
 
-from . import work
-from .steps import Step, Steps
+from .. import allowance
+from ..flat_circuit import PAULI_X, FlatCircuit, MatrixGate
 
 _MAX_CONTROLS = 12
 """A function of more bits has too long a table."""
@@ -23,22 +23,26 @@ _MAX_RUN = 400
 _ZERO = 1e-13
 """Smaller entries of a matrix are rounding errors."""
 
-_X = np.eye(2)[::-1]
+_Run = tuple[tuple[bytes, tuple[int, ...]], ...]
+"""Gates as a key: each one's entries, and its qubits' places among the controls and the target."""
 
 
-def restores_ancillas(steps: Steps) -> bool:
+def restores_ancillas(circuit: FlatCircuit) -> bool:
     """Return true if the ancillas are sure to end as they began. False proves nothing."""
-    work.spend(5 * len(steps.gates))
+    allowance.spend(5 * len(circuit.gates))
     # A qubit's bit is named by the gate that last changed it, and may since have been negated.
-    names, negated = [-1] * steps.num_qubits, [0] * steps.num_qubits
-    flips: list[set[Hashable]] = [set() for _ in range(steps.num_qubits)]
+    # An ancilla's `flips` are the functions of named bits that have been XORed into it so far.
+    # A `run` is the gates from where one ancilla leaves its basis state until it is in one again.
+    names, negated = [-1] * circuit.num_qubits, [0] * circuit.num_qubits
+    flips: list[set[Hashable]] = [set() for _ in range(circuit.num_qubits)]
     earlier_names: dict[frozenset[Hashable], int] = {}
-    run: list[Step] = []
+    run: list[MatrixGate] = []
+    tables: dict[_Run, np.ndarray | None] = {}
     target = -1
-    for index, (matrix, qubits) in enumerate(steps.gates):
+    for index, (matrix, qubits) in enumerate(circuit.gates):
         changed = [qubits[k] for k in _changed(matrix.astype(complex).tobytes(), len(qubits))]
-        if not run and all(q < steps.num_data for q in changed):
-            if len(qubits) == 1 and np.array_equal(matrix, _X):
+        if not run and all(q < circuit.num_data for q in changed):
+            if len(qubits) == 1 and np.array_equal(matrix, PAULI_X):
                 negated[qubits[0]] ^= 1
             else:
                 for qubit in changed:
@@ -49,7 +53,14 @@ def restores_ancillas(steps: Steps) -> bool:
         controls = sorted({q for _, wires in run for q in wires} - {target})
         if changed not in ([], [target]) or len(controls) > _MAX_CONTROLS or len(run) > _MAX_RUN:
             return False
-        if (table := _flip_table(run, [*controls, target], negated)) is not None:
+        wires = [*controls, target]
+        key = tuple((m.astype(complex).tobytes(), tuple(map(wires.index, on))) for m, on in run)
+        allowance.spend(20 + 3 * len(run))
+        if key not in tables:
+            tables[key] = _flip_table(key, len(controls))
+        if (table := tables[key]) is not None:
+            mask = sum(negated[q] << k for k, q in enumerate(controls))
+            table = table[np.arange(len(table)) ^ mask]
             if table.any():
                 flips[target] ^= {(tuple((q, names[q]) for q in controls), table.tobytes())}
                 names[target] = earlier_names.setdefault(frozenset(flips[target]), index)
@@ -65,18 +76,9 @@ def _changed(entries: bytes, width: int) -> list[int]:
     return [k for k in range(width) if ((rows ^ columns) >> k & 1).any()]
 
 
-def _flip_table(run: Sequence[Step], wires: list[int], negated: list[int]) -> np.ndarray | None:
-    """Return where some gates flip the last wire, or ``None`` if they leave it in superposition."""
-    key = tuple((m.astype(complex).tobytes(), tuple(map(wires.index, on))) for m, on in run)
-    work.spend(20 + 3 * len(run))
-    table = _table(key, len(wires) - 1)
-    mask = sum(negated[q] << k for k, q in enumerate(wires[:-1]))
-    return None if table is None else table[np.arange(len(table)) ^ mask]
-
-
-@lru_cache(maxsize=4096)
-def _table(gates: tuple[tuple[bytes, tuple[int, ...]], ...], controls: int) -> np.ndarray | None:
-    work.spend(len(gates) * (30 + (1 << controls) / 10))
+def _flip_table(gates: _Run, controls: int) -> np.ndarray | None:
+    """Return where some gates flip the target, or ``None`` if they leave it in superposition."""
+    allowance.spend(len(gates) * (30 + (1 << controls) / 10))
     patterns = np.arange(1 << controls)
     state = np.repeat([[1 + 0j], [0]], len(patterns), axis=1)
     for entries, places in gates:

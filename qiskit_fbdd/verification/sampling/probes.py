@@ -8,16 +8,16 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..diagrams.table import NodeTable
-from . import work
-from .outcome import TOLERANCE
+from ...diagrams.table import NodeTable
+from .. import allowance
+from ..outcome import TOLERANCE
 
 _Edge = tuple[int, int]
 
 _WORK_PER_EDGE = 2
-"""Following an edge of the diagram in Python, in the units of ``work``."""
+"""Following an edge of the diagram in Python, in microseconds."""
 
-_GROSS = 1e-6
+_LEAST_SHARE = 1e-6
 """A path with this share of an edge's probability still shows a fault there of 1e-5 or more."""
 
 
@@ -44,7 +44,7 @@ def covering_inputs(table: NodeTable, limit: int, rng: random.Random) -> list[in
 
 def random_probes(table: NodeTable, count: int, rng: random.Random) -> list[Probe]:
     """Return measurement outcomes of a state."""
-    work.spend(_WORK_PER_EDGE * count * table.num_vars)
+    allowance.spend(_WORK_PER_EDGE * count * table.num_vars)
     chance = _chances(table)
     paths = [_descend(table, chance, table.root, rng) for _ in range(count)]
     return [_probe(table, path, 1.0, rng) for path in paths]
@@ -65,6 +65,7 @@ def covering_probes(table: NodeTable, limit: int, rng: random.Random) -> tuple[l
 
 
 def _chances(table: NodeTable) -> list[float]:
+    """Return for each node the probability of its high edge."""
     return [abs(w1) ** 2 if w0 else 1.0 for w0, w1 in zip(table.w0, table.w1)]
 
 
@@ -95,22 +96,23 @@ def _covering_paths(
     edges = list(edge_mass)
     rng.shuffle(edges)
     paths: list[tuple[list[_Edge], float]] = []
-    # A path stands for the edges on it that are no heavier than its own, and shows a gross fault on
-    # heavier ones too. So first every edge that matters is crossed, and then each is stood for.
+    # A path is made for one edge, and its error is weighed by that edge's probability. So it tests
+    # the less likely edges on it in full, and the likelier ones only for large faults. The first
+    # pass gives each edge that matters at least the weak test, and the second gives all the full.
     crossed_by = dict.fromkeys(edges, -1.0)
-    matter = [e for e in edges if edge_mass[e] > TOLERANCE**2 or not table.w0]
-    for share, wanted in ((_GROSS, matter), (1.0, edges)):
+    matter = [e for e in edges if edge_mass[e] > TOLERANCE**2 or not table.is_weighted]
+    for share, wanted in ((_LEAST_SHARE, matter), (1.0, edges)):
         for edge in wanted:
             if crossed_by[edge] < share * edge_mass[edge] and len(paths) < limit:
                 path = [edge]
                 while path[-1][0] != table.root:
                     path.append(parent[path[-1][0]])
                 path += _descend(table, chance, children[edge[1]][edge[0]], rng)
-                work.spend(_WORK_PER_EDGE * len(path))
+                allowance.spend(_WORK_PER_EDGE * len(path))
                 weight = edge_mass[edge] if table.is_weighted else 1.0
                 crossed_by.update((e, weight) for e in path if crossed_by.get(e, 1) < weight)
                 paths.append((path, math.sqrt(weight)))
-    return paths, sum(crossed_by[edge] < _GROSS * edge_mass[edge] for edge in matter)
+    return paths, sum(crossed_by[edge] < _LEAST_SHARE * edge_mass[edge] for edge in matter)
 
 
 def _descend(table: NodeTable, chance: Sequence[float], u: int, rng: random.Random) -> list[_Edge]:

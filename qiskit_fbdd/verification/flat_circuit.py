@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cmath
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,18 +14,29 @@ import numpy as np
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Gate
 
-Step = tuple[Any, tuple[int, ...]]
-"""A matrix or a :class:`Reading`, and its qubits from the least significant."""
+MatrixGate = tuple[Any, tuple[int, ...]]
+"""A matrix or a :class:`Readout`, and its qubits from the least significant."""
 
 
-class Reading(NamedTuple):
-    """Turns what a register holds beyond its number into the phase that a gradient would gain."""
+HADAMARD = np.array([[1, 1], [1, -1]], dtype=complex) / math.sqrt(2)
+PAULI_X = np.eye(2)[::-1]
+
+ZERO_ENTRY = 1e-14
+"""A smaller entry of a gate's matrix is the rounding error of a zero, such as ``cos(pi / 2)``."""
+
+
+class Readout(NamedTuple):
+    """A stand-in gate for a phase gradient that is too wide to simulate: see ``checks.gradients``.
+
+    The register holds a number in place of the gradient. A readout sets it back to that number,
+    and multiplies the amplitude by the phase that adding the difference to a gradient would give.
+    """
 
     register: tuple[int, ...]
     numbers: np.ndarray
     """The number for each simulated input in turn, starting again when they run out."""
     toggles: bool = False
-    """Whether the step only XORs the number into the register, to load or to clear it."""
+    """Whether it only XORs the number into the register, to load or to clear it."""
 
 
 def embedded(matrix: np.ndarray, qubits: Sequence[int], wires: Sequence[int]) -> np.ndarray:
@@ -48,26 +60,24 @@ def is_controlled(matrix: np.ndarray) -> bool:
 
 def is_permutation(matrix: np.ndarray) -> bool:
     """Return whether a gate takes each basis state to one basis state, with some phase."""
-    return np.count_nonzero(np.abs(matrix) > 1e-14) == len(matrix)
-
-
-class Inconclusive(Exception):
-    """A method cannot finish this circuit. The message says why, and what would help."""
+    return np.count_nonzero(np.abs(matrix) > ZERO_ENTRY) == len(matrix)
 
 
 @dataclass(frozen=True)
-class Steps:
+class FlatCircuit:
     """The gates of a circuit, with ``num_data`` qubits before the ancillas."""
 
     num_qubits: int
     num_data: int
-    gates: list[Step]
+    gates: list[MatrixGate]
     phase: complex
+    """The global phase, as a factor."""
     names: Counter[str]
-    has_readings: bool = False
+    """How many there are of each standard gate."""
+    has_readouts: bool = False
 
     @classmethod
-    def of(cls, circuit: QuantumCircuit, num_data: int) -> Steps:
+    def of(cls, circuit: QuantumCircuit, num_data: int) -> FlatCircuit:
         """Expand a circuit down to standard gates."""
         gates, phase, names = [], 1 + 0j, Counter[str]()
         for name, matrix, qubits in _expand(circuit, range(circuit.num_qubits), {}):
@@ -79,29 +89,28 @@ class Steps:
         return cls(circuit.num_qubits, num_data, gates, phase, names)
 
     @cached_property
-    def inverse(self) -> Steps:
+    def inverse(self) -> FlatCircuit:
         """The inverse circuit."""
         distinct = {id(matrix): matrix for matrix, _ in self.gates}
-        daggers = {key: m if isinstance(m, Reading) else m.conj().T for key, m in distinct.items()}
+        daggers = {key: m if isinstance(m, Readout) else m.conj().T for key, m in distinct.items()}
         gates = [(daggers[id(matrix)], qubits) for matrix, qubits in reversed(self.gates)]
         return replace(self, gates=gates, phase=self.phase.conjugate())
 
-    def between(self, matrix: np.ndarray, qubits: Sequence[int]) -> Steps:
+    def between(self, matrix: np.ndarray, qubits: Sequence[int]) -> FlatCircuit:
         """Return the circuit with a one-qubit gate on some qubits, before it and after it."""
-        layer: list[Step] = [(matrix, (qubit,)) for qubit in qubits]
-        gates = [*layer, *self.gates, *layer]
-        return replace(self, gates=gates)
+        layer: list[MatrixGate] = [(matrix, (qubit,)) for qubit in qubits]
+        return replace(self, gates=[*layer, *self.gates, *layer])
 
     @cached_property
-    def fused(self) -> list[Step]:
+    def fused(self) -> list[MatrixGate]:
         """The gates, with runs of one-qubit gates merged.
 
         Those on a qubit that nothing else has touched wait until it is needed, which keeps a
         layer of H gates from filling the state.
         """
-        if self.has_readings:  # They stand where they do because of the gates beside them.
+        if self.has_readouts:  # Each must stay next to the one-qubit gate that it guards.
             return self.gates
-        result: list[Step] = []
+        result: list[MatrixGate] = []
         untouched: dict[int, np.ndarray] = {}
         recent: dict[int, np.ndarray] = {}
         touched: set[int] = set()
@@ -121,6 +130,7 @@ class Steps:
 def _expand(
     circuit: QuantumCircuit, wires: Sequence[int], known: dict[str, np.ndarray]
 ) -> Iterator[tuple[str, np.ndarray, tuple[int, ...]]]:
+    """Yield the name, matrix and qubits of each standard gate. A phase has no qubits."""
     yield "global_phase", np.array(cmath.exp(1j * float(circuit.global_phase))), ()
     wire = dict(zip(circuit.qubits, wires))
     for instruction in circuit.data:

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..diagrams.analysis.levels import Levels
-from ..diagrams.core.limits import DEFAULT_MAX_NODES, LimitError
-from ..diagrams.table import NodeTable
-from ..forms.matrix_products import mps
-from ..forms.matrix_products.mps import Site
+from ...diagrams.analysis.levels import Levels
+from ...diagrams.core.limits import DEFAULT_MAX_NODES, LimitError
+from ...diagrams.table import NodeTable
+from ...forms.matrix_products import mps
+from ...forms.matrix_products.mps import Site
+from ..outcome import Inconclusive
 from .matrix_product import MAX_BOND
-from .steps import Inconclusive
 
 _MAX_STEPS = 10_000_000
 """Reordering is given up after about ten seconds."""

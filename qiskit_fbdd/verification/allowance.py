@@ -1,7 +1,8 @@
 """The limit on a check's work, which is counted, so that a verdict never depends on the clock.
 
-A unit of work is about a microsecond. Simulators call :func:`spend` before each piece of work,
-with an amount that they work out from its sizes.
+Work is in steps of about a microsecond, as in the planner. Code calls :func:`spend` before each
+piece of work. The numbers in those calls are the microseconds of that very loop, for a call and for
+each element. They are not taken from the planner's prices, so tuning those changes no verdict.
 """
 
 from __future__ import annotations
@@ -10,9 +11,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from .steps import Inconclusive
+from .outcome import Inconclusive
 
-UNITS_PER_METHOD = 15_000_000
+STEPS_PER_METHOD = 15_000_000
 """With this, ``verify`` answers in about a minute even if every method uses all that it has."""
 
 METHODS_PER_CHECK = 4
@@ -27,33 +28,33 @@ _left: ContextVar[float] = ContextVar("work_left", default=float("inf"))
 @contextmanager
 def limited(effort: float) -> Iterator[None]:
     """Give the code inside one method's allowance, times ``effort``."""
-    token = _left.set(effort * UNITS_PER_METHOD)
+    token = _left.set(effort * STEPS_PER_METHOD)
     try:
         yield
     finally:
         _left.reset(token)
 
 
-def require(units: float) -> None:
-    """Give up at once on work that is known to take at least this many units.
+def require(steps: float) -> None:
+    """Give up at once on work that is known to take at least this many steps.
 
     Raises:
         Inconclusive: Fewer are left.
     """
-    if units > _left.get():
+    if steps > _left.get():
         raise Inconclusive("it needs more work than is allowed, so pass a higher `effort`")
 
 
-def spend(units: float) -> None:
+def spend(steps: float) -> None:
     """Count some work.
 
     Raises:
         Inconclusive: The allowance does not cover it.
     """
-    require(units)
-    _left.set(_left.get() - units)
+    require(steps)
+    _left.set(_left.get() - steps)
 
 
 def left() -> float:
     """Return the steps that remain, for a search that would use however many it is given."""
-    return min(_left.get(), 1e15)
+    return min(_left.get(), 1e15)  # Finite, so that callers can take shares of it.

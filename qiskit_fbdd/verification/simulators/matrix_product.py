@@ -11,11 +11,11 @@ from functools import partial, reduce
 
 import numpy as np
 
-from ..forms.matrix_products.mps import Site
-from . import work
+from ...forms.matrix_products.mps import Site
+from .. import allowance
+from ..flat_circuit import ZERO_ENTRY, FlatCircuit, MatrixGate, embedded
+from ..outcome import MPS_TOLERANCE, Inconclusive
 from .merging import merged
-from .outcome import MPS_TOLERANCE
-from .steps import Inconclusive, Step, Steps, embedded
 
 MAX_BOND = 128
 """At this bond dimension one gate takes tens of milliseconds."""
@@ -27,41 +27,42 @@ _MAX_DROPPED = MPS_TOLERANCE / 20
 """The most that the dropped norms may add up to. Sampled amplitudes scatter more than the norm."""
 
 _DETOUR = 4
-"""Longer gates, up to this factor, take less time than reordering the result would."""
+"""The preferred order is used if it lengthens the gates by at most this factor, since reordering
+the result would take longer."""
 
 _WORK_PER_FACTORING = 50
 """NumPy's overhead for a small QR or SVD, with the products around it."""
 
 
 def run(
-    steps: Steps, start: np.ndarray, preferred: Sequence[int] | None = None
+    circuit: FlatCircuit, start: np.ndarray | tuple[()] = (), preferred: Sequence[int] | None = None
 ) -> MatrixProductState:
     """Apply a circuit to a product state.
 
     Args:
-        steps: The circuit.
+        circuit: The circuit.
         start: A pair of amplitudes for each of the first qubits. The others start in ``|0>``.
         preferred: An order of the data qubits, which the result has if that suits the circuit.
 
     Raises:
         Inconclusive: The state cannot be followed exactly.
     """
-    work.spend(10 * len(steps.gates))  # Choosing the order, and merging the gates into blocks.
+    allowance.spend(10 * len(circuit.gates))  # Choosing the order, and merging gates into blocks.
     # The cost depends on the order of the qubits, so take the one with the shorter gates.
-    used = (q for _, qubits in steps.gates if len(qubits) > 1 for q in qubits)
-    by_first_use = list(dict.fromkeys([*used, *range(steps.num_qubits)]))
-    order = min(by_first_use, sorted(by_first_use), key=lambda order: _span(steps.gates, order))
+    used = (q for _, qubits in circuit.gates if len(qubits) > 1 for q in qubits)
+    by_first_use = list(dict.fromkeys([*used, *range(circuit.num_qubits)]))
+    order = min(by_first_use, sorted(by_first_use), key=lambda order: _span(circuit.gates, order))
     if preferred is not None:
-        other = [*preferred, *range(steps.num_data, steps.num_qubits)]
-        is_near = _span(steps.gates, other) <= _DETOUR * _span(steps.gates, order)
+        other = [*preferred, *range(circuit.num_data, circuit.num_qubits)]
+        is_near = _span(circuit.gates, other) <= _DETOUR * _span(circuit.gates, order)
         order = other if is_near else order
-    blocks, site = list(_blocks(steps.gates)), np.argsort(order).tolist()
-    work.require(2 * _WORK_PER_FACTORING * _span(blocks, order))
+    blocks, site = list(_blocks(circuit.gates)), np.argsort(order).tolist()
+    allowance.require(2 * _WORK_PER_FACTORING * _span(blocks, order))
     chain = _Chain([start[q] if q < len(start) else (1, 0) for q in order])
     for matrix, sites in merged([(matrix, tuple(site[q] for q in on)) for matrix, on in blocks]):
         chain.apply(matrix, list(sites))
     chain.move_center(0)
-    return MatrixProductState(order, [t.swapaxes(0, 1) for t in chain.tensors], steps.phase)
+    return MatrixProductState(order, [t.swapaxes(0, 1) for t in chain.tensors], circuit.phase)
 
 
 class _Chain:
@@ -75,7 +76,7 @@ class _Chain:
         """Multiply by a gate's matrix product operator, and make the bonds under it minimal."""
         tensors, first, last = self.tensors, min(sites), max(sites)
         if first == last:
-            work.spend(5 + tensors[first].size / 100)
+            allowance.spend(5 + tensors[first].size / 100)
             tensors[first] = matrix @ tensors[first]
             return
         self.move_center(min(max(self._center, first), last))
@@ -99,7 +100,7 @@ class _Chain:
         joined = reduce(partial(np.tensordot, axes=1), self.tensors[first : last + 1])
         rest = matrix @ joined.reshape(len(joined), len(matrix), -1)
         for k in range(first, last):
-            q, rest = np.linalg.qr(_priced(rest.reshape(2 * len(rest), -1)))
+            q, rest = np.linalg.qr(_counted(rest.reshape(2 * len(rest), -1)))
             self.tensors[k] = q.reshape(-1, 2, len(rest))
         self.tensors[last] = rest.reshape(len(rest), 2, -1)
 
@@ -107,17 +108,17 @@ class _Chain:
         """Move the center by QR decompositions, which lose nothing."""
         tensors = self.tensors
         for k in range(self._center, site):
-            q, r = np.linalg.qr(_priced(tensors[k].reshape(-1, tensors[k].shape[2])))
+            q, r = np.linalg.qr(_counted(tensors[k].reshape(-1, tensors[k].shape[2])))
             tensors[k] = q.reshape(-1, 2, len(r))
             tensors[k + 1] = (r @ tensors[k + 1].reshape(r.shape[1], -1)).reshape(len(r), 2, -1)
         for k in range(self._center, site, -1):
-            q, r = np.linalg.qr(_priced(tensors[k].reshape(len(tensors[k]), -1).T))
+            q, r = np.linalg.qr(_counted(tensors[k].reshape(len(tensors[k]), -1).T))
             tensors[k], tensors[k - 1] = q.T.reshape(len(r), 2, -1), tensors[k - 1] @ r.T
         self._center = site
 
     def _compress(self, k: int) -> None:
         """Move the center from site ``k`` to its left, keeping the nonzero Schmidt values."""
-        matrix = _priced(self.tensors[k].reshape(len(self.tensors[k]), -1))
+        matrix = _counted(self.tensors[k].reshape(len(self.tensors[k]), -1))
         try:
             u, values, v = np.linalg.svd(matrix, full_matrices=False)
         except np.linalg.LinAlgError:
@@ -157,7 +158,7 @@ class MatrixProductState:
 
     def log_amplitudes(self, bits: np.ndarray) -> np.ndarray:
         """Return the logarithm of the amplitude of each column of ``bits``."""
-        work.spend(sum(30 + bits.shape[1] * (0.1 + t.size / 1000) for _, t in self._sites))
+        allowance.spend(sum(30 + bits.shape[1] * (0.1 + t.size / 1000) for _, t in self._sites))
         rows = np.ones((bits.shape[1], 1), dtype=complex)
         logs = np.full(len(rows), np.log(self._phase))
         for q, tensor in self._sites:
@@ -177,9 +178,9 @@ class MatrixProductState:
         return float(np.sqrt(lost))
 
 
-def _priced(matrix: np.ndarray) -> np.ndarray:
+def _counted(matrix: np.ndarray) -> np.ndarray:
     """Count the work of factoring a matrix, and return it."""
-    work.spend(_WORK_PER_FACTORING + matrix.size * (0.1 + min(matrix.shape) / 600))
+    allowance.spend(_WORK_PER_FACTORING + matrix.size * (0.1 + min(matrix.shape) / 600))
     return matrix
 
 
@@ -190,17 +191,17 @@ def _identity(rank: int) -> np.ndarray:
 def _factors(matrix: np.ndarray, sites: list[int]) -> dict[int, np.ndarray]:
     """Return a gate's tensor ``[left, out, in, right]`` for each of its sites."""
     count, factors = len(sites), {}
-    work.spend(count * _WORK_PER_FACTORING)
+    allowance.spend(count * _WORK_PER_FACTORING)
     axes = [axis - k for k in np.argsort(sites) for axis in (count - 1, 2 * count - 1)]
     rest = matrix.reshape((2,) * 2 * count).transpose(axes).reshape(1, -1)
     for site in sorted(sites)[:-1]:
         u, values, v = np.linalg.svd(rest.reshape(4 * len(rest), -1), full_matrices=False)
-        rank = np.count_nonzero(values > 1e-14)
+        rank = np.count_nonzero(values > ZERO_ENTRY)
         factors[site], rest = (u * values)[:, :rank].reshape(-1, 2, 2, rank), v[:rank]
     return factors | {max(sites): rest.reshape(-1, 2, 2, 1)}
 
 
-def _blocks(gates: Sequence[Step]) -> Iterator[Step]:
+def _blocks(gates: Sequence[MatrixGate]) -> Iterator[MatrixGate]:
     """Yield the gates, with each multiplied into the one before if it has no other qubit."""
     block: np.ndarray = np.eye(1)
     wires: tuple[int, ...] = ()
@@ -215,7 +216,7 @@ def _blocks(gates: Sequence[Step]) -> Iterator[Step]:
     yield from [(block, wires)] if wires else []
 
 
-def _span(gates: Sequence[Step], order: list[int]) -> int:
+def _span(gates: Sequence[MatrixGate], order: list[int]) -> int:
     """Return the sum of the gates' lengths, with the qubits in this order."""
     site = np.argsort(order).tolist()
     places = ([site[q] for q in qubits] for _, qubits in gates)

@@ -9,34 +9,36 @@ from functools import cached_property
 
 import numpy as np
 
-from ..diagrams.core.bits import to_bits
-from . import aer, matrix_product, product, sparse
-from .outcome import MPS_TOLERANCE, TOLERANCE, Outcome
-from .steps import Inconclusive, Steps
+from ...diagrams.core.bits import to_bits
+from ..flat_circuit import FlatCircuit
+from ..outcome import MPS_TOLERANCE, TOLERANCE, Inconclusive, Outcome
+from ..simulators import aer, matrix_product, product, sparse
+from .base import Check
 
 RANDOM_INPUTS = 256
 """A fault that shows on one input in twenty escapes these twice in a million."""
 
 PROOF_TRIALS = 1024
-"""Gates that agree on these are worth an attempt to prove them equal. Each costs a bit a gate."""
+"""Gates that agree on this many random inputs are worth an attempt to prove them equal."""
 
 
-class PhaseCheck:
+class PhaseCheck(Check):
     """Compares a circuit with a diagonal unitary, on its worst input.
 
     A subclass says what the phases are, which inputs to sample, and how to prove them all.
     """
 
-    def __init__(self, steps: Steps, samples: int, seed: int) -> None:
-        self._steps, self._samples, self._seed = steps, samples, seed
-        self._doubt, self._has_sampled = "", False
-        self.num_untested = 0
-        """The faults of a formula that a sampled check is known to have missed."""
+    def __init__(self, circuit: FlatCircuit, samples: int, seed: int) -> None:
+        self._circuit, self._samples, self._seed = circuit, samples, seed
+        self._doubt = ""
+        """Why the sample cannot pass a circuit, if it is too weak. It can still fail one."""
+        self._has_sampled = False
+        """Whether a simulator has followed the whole sample, so that another would add nothing."""
 
     @property
     def methods(self) -> Sequence[str]:
         """A proof comes after the cheap checks of every input, and before any sampled one."""
-        if aer.is_quick(self._steps):
+        if aer.is_quick(self._circuit):
             return ("statevector", "proof", "sparse", "product", "matrix_product_state")
         if self._has_few_inputs:
             return ("sparse", "product", "proof", "statevector", "matrix_product_state")
@@ -44,30 +46,28 @@ class PhaseCheck:
 
     def statevector(self) -> Outcome:
         """Simulate one superposition of all inputs, whose random phases expose any mixing."""
-        if self._steps.num_qubits > aer.MAX_QUBITS:
-            raise Inconclusive(f"the circuit has more than {aer.MAX_QUBITS} qubits")
-        size = 1 << self._steps.num_data
-        start = np.exp(2j * np.pi * np.random.default_rng(self._seed).random(size)) / size**0.5
-        got, leak = aer.run_statevector(self._steps, start)
+        aer.require_width(self._circuit)
+        start = aer.random_superposition(self._circuit.num_data, self._seed)
+        got, leak = aer.run_statevector(self._circuit, start)
         ratios = got / (start * self._ideal_everywhere())
         return Outcome(np.abs(ratios - 1).max(), abs(ratios.mean()) ** 2, leak, True)
 
     def sparse(self) -> Outcome:
         """Simulate basis states: all of them where that is affordable."""
         inputs = self._inputs_to_try()
-        return self._judge(inputs, *_run_sparse(self._steps, inputs, inputs))
+        return self._judge(inputs, *_run_sparse(self._circuit, inputs, inputs))
 
     def product(self) -> Outcome:
         """Simulate basis states that the circuit does not entangle."""
-        steps = self._steps
+        circuit = self._circuit
         inputs = self._inputs_to_try()
-        state, valid = product.run(steps, inputs)
-        bits = to_bits(inputs, steps.num_qubits)[:, np.newaxis]
-        got = np.take_along_axis(state, bits, axis=1)[:, 0].prod(axis=0) * steps.phase
+        state, valid = product.run(circuit, inputs)
+        bits = to_bits(inputs, circuit.num_qubits)[:, np.newaxis]
+        got = np.take_along_axis(state, bits, axis=1)[:, 0].prod(axis=0) * circuit.phase
         strays = np.abs(np.take_along_axis(state, 1 - bits, axis=1)[:, 0, valid])
         kept = [x for x, is_valid in zip(inputs, valid) if is_valid]
         if kept:
-            leak = strays[steps.num_data :].max(initial=0)
+            leak = strays[circuit.num_data :].max(initial=0)
             outcome = self._judge(kept, got[valid], strays.max(), leak)
             if valid.all() or outcome.distance >= TOLERANCE:
                 return outcome
@@ -76,13 +76,13 @@ class PhaseCheck:
 
     def matrix_product_state(self) -> Outcome:
         """Simulate a product superposition of all inputs, and read sampled amplitudes off it."""
-        steps = self._steps
+        circuit = self._circuit
         inputs = self._inputs_to_try()
-        angles = 2 * np.pi * np.random.default_rng(self._seed).random(steps.num_data)
-        state = matrix_product.run(steps, np.exp(1j * np.outer(angles, [0, 1])) / math.sqrt(2))
-        bits = to_bits(inputs, steps.num_qubits)
-        start = 1j * angles @ bits[: steps.num_data] - steps.num_data * math.log(2) / 2
-        got, leak = np.exp(state.log_amplitudes(bits) - start), state.leak(steps.num_data)
+        angles = 2 * np.pi * np.random.default_rng(self._seed).random(circuit.num_data)
+        state = matrix_product.run(circuit, np.exp(1j * np.outer(angles, [0, 1])) / math.sqrt(2))
+        bits = to_bits(inputs, circuit.num_qubits)
+        start = 1j * angles @ bits[: circuit.num_data] - circuit.num_data * math.log(2) / 2
+        got, leak = np.exp(state.log_amplitudes(bits) - start), state.leak(circuit.num_data)
         return self._judge(inputs, got, leak, leak, MPS_TOLERANCE)
 
     def _ideal(self, inputs: Sequence[int]) -> np.ndarray:
@@ -98,10 +98,10 @@ class PhaseCheck:
         raise NotImplementedError
 
     def _refuted(
-        self, steps: Steps, inputs: list[int], outputs: list[int], ideal: np.ndarray
+        self, circuit: FlatCircuit, inputs: list[int], outputs: list[int], ideal: np.ndarray
     ) -> Outcome:
         """Simulate a proof's counterexample, since only that may fail a circuit."""
-        outcome = self._compare(ideal, *_run_sparse(steps, inputs, outputs), False)
+        outcome = self._compare(ideal, *_run_sparse(circuit, inputs, outputs), False)
         if outcome.passes:
             raise Inconclusive("the circuit's superpositions or phases are too involved to follow")
         return outcome
@@ -109,12 +109,13 @@ class PhaseCheck:
     @property
     def _has_few_inputs(self) -> bool:
         """Whether all of them can be simulated in a few seconds."""
-        steps, n = self._steps, self._steps.num_data
-        return n <= 20 and (len(steps.gates) + 50 * steps.num_qubits) << n <= 1 << 28
+        circuit, n = self._circuit, self._circuit.num_data
+        # Unpacking and comparing a qubit costs about as much as 50 gates on it.
+        return n <= 20 and (len(circuit.gates) + 50 * circuit.num_qubits) << n <= 1 << 28
 
     def _random_inputs(self, count: int) -> list[int]:
         rng = random.Random(self._seed)
-        return [rng.getrandbits(self._steps.num_data) for _ in range(count)]
+        return [rng.getrandbits(self._circuit.num_data) for _ in range(count)]
 
     def _inputs_to_try(self) -> list[int]:
         if self._has_sampled and self._doubt:
@@ -123,7 +124,7 @@ class PhaseCheck:
 
     @cached_property
     def _inputs(self) -> list[int]:
-        return list(range(1 << self._steps.num_data)) if self._has_few_inputs else self._sample()
+        return list(range(1 << self._circuit.num_data)) if self._has_few_inputs else self._sample()
 
     def _judge(
         self,
@@ -133,7 +134,11 @@ class PhaseCheck:
         leak: float,
         tolerance: float = TOLERANCE,
     ) -> Outcome:
-        """Compare a simulator's amplitudes. A failure stands, however poor the sample."""
+        """Compare a simulator's amplitudes. A failure stands, however poor the sample.
+
+        ``got`` has the amplitude with which each input stays as it is, and ``stray`` is the
+        largest norm that one of them sends to other basis states.
+        """
         self._has_sampled = True
         outcome = self._compare(self._ideal(inputs), got, stray, leak, self._has_few_inputs)
         outcome = outcome._replace(tolerance=tolerance)
@@ -148,16 +153,11 @@ class PhaseCheck:
 
 
 def _run_sparse(
-    steps: Steps, inputs: list[int], outputs: list[int]
+    circuit: FlatCircuit, inputs: list[int], outputs: list[int]
 ) -> tuple[np.ndarray, float, float]:
     """Return each output's amplitude, and the largest norms beside it and on the ancillas."""
-    terms = sparse.run(steps, inputs, max(1 << 17, 8 * len(inputs)))
-    same = (terms.bits == to_bits(outputs, steps.num_qubits)[:, terms.inputs]).all(axis=0)
-    dirty = terms.bits[steps.num_data :].any(axis=0)
+    terms = sparse.run(circuit, inputs, max(sparse.MAX_TERMS, 8 * len(inputs)))
+    same = (terms.bits == to_bits(outputs, circuit.num_qubits)[:, terms.inputs]).all(axis=0)
     got = np.zeros(len(inputs), dtype=complex)
     got[terms.inputs[same]] = terms.values[same]
-    stray, leak = (
-        math.sqrt(np.bincount(terms.inputs, np.abs(terms.values * part) ** 2).max())
-        for part in (~same, dirty)
-    )
-    return got, stray, leak
+    return got, float(terms.norms(~same).max()), terms.leak()

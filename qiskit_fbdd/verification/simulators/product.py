@@ -11,11 +11,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..diagrams.core.bits import to_bits
-from . import work
-from .steps import Inconclusive, Steps, is_controlled
+from ...diagrams.core.bits import to_bits
+from .. import allowance
+from ..flat_circuit import FlatCircuit, is_controlled
+from ..outcome import Inconclusive
 
 _ROUNDING = 1e-12
+"""Smaller amplitudes are rounding errors. Gates leave about 1e-15 each."""
 
 _MAX_PAIRS = 1 << 26
 """Qubits times inputs, which take two gigabytes."""
@@ -25,39 +27,41 @@ _BATCH_PAIRS = 1 << 23
 """Qubits times inputs in one batch, which take a quarter of a gigabyte."""
 
 
-def run_to_zero(steps: Steps, inputs: Sequence[int]) -> tuple[np.ndarray, np.ndarray, float]:
+def run_to_zero(
+    circuit: FlatCircuit, inputs: Sequence[int]
+) -> tuple[np.ndarray, np.ndarray, float]:
     """Apply a circuit to any number of basis states, in batches, and keep only a summary.
 
     Returns:
         For each input, the logarithm of its output's amplitude on ``|0...0>`` and whether it stayed
         a product state; and over those that did, the largest amplitude of ``|1>`` on an ancilla.
     """
-    size = max(1, _BATCH_PAIRS // steps.num_qubits)
+    size = max(1, _BATCH_PAIRS // circuit.num_qubits)
     batches = [inputs[start : start + size] for start in range(0, len(inputs), size)]
-    work.require(sum(_least_work(steps, len(batch)) for batch in batches))
+    allowance.require(sum(_least_work(circuit, len(batch)) for batch in batches))
     logs, valids, leak = [], [], 0.0
     for batch in batches:
-        state, valid = run(steps, batch)
-        logs.append(np.log(state[:, 0] + 1e-300).sum(axis=0) + np.log(steps.phase))
+        state, valid = run(circuit, batch)
+        logs.append(np.log(state[:, 0] + 1e-300).sum(axis=0) + np.log(circuit.phase))
         valids.append(valid)
-        leak = max(leak, float(np.abs(state[steps.num_data :, 1])[:, valid].max(initial=0)))
+        leak = max(leak, float(np.abs(state[circuit.num_data :, 1])[:, valid].max(initial=0)))
     return np.concatenate(logs), np.concatenate(valids), leak
 
 
-def run(steps: Steps, inputs: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+def run(circuit: FlatCircuit, inputs: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
     """Apply a circuit to each of some basis states.
 
     Returns:
         The amplitudes ``[qubit, bit, input]``, without the circuit's global phase, and for each
         input whether it stayed a product state. The amplitudes of the others mean nothing.
     """
-    if len(inputs) * steps.num_qubits > _MAX_PAIRS:
+    if len(inputs) * circuit.num_qubits > _MAX_PAIRS:
         raise Inconclusive("the inputs take too much memory, so pass fewer `samples`")
-    work.spend(_least_work(steps, len(inputs)))
-    bits = to_bits(inputs, steps.num_qubits)
+    allowance.spend(_least_work(circuit, len(inputs)))
+    bits = to_bits(inputs, circuit.num_qubits)
     state = np.stack([1 - bits, bits], axis=1).astype(complex)
     valid = np.ones(len(inputs), dtype=bool)
-    for matrix, qubits in steps.fused:
+    for matrix, qubits in circuit.fused:
         if len(qubits) == 1:
             state[qubits[0]] = matrix @ state[qubits[0]]
             continue
@@ -66,7 +70,7 @@ def run(steps: Steps, inputs: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         rows = np.flatnonzero(valid & acts)
         if not len(rows):
             continue
-        work.spend((len(qubits) - 1) * (60 + len(rows) * 2 ** len(qubits) / 16))
+        allowance.spend((len(qubits) - 1) * (60 + len(rows) * 2 ** len(qubits) / 16))
         joint = np.ones((1, len(rows)), dtype=complex)
         for q in qubits:
             joint = (state[q][:, np.newaxis, rows] * joint).reshape(-1, len(rows))
@@ -78,9 +82,9 @@ def run(steps: Steps, inputs: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
     return state, valid
 
 
-def _least_work(steps: Steps, num_inputs: int) -> float:
+def _least_work(circuit: FlatCircuit, num_inputs: int) -> float:
     """Return the work of a run in which no control is ever 1."""
-    return len(steps.fused) * (10 + num_inputs / 200) + num_inputs * steps.num_qubits / 20
+    return len(circuit.fused) * (10 + num_inputs / 200) + num_inputs * circuit.num_qubits / 20
 
 
 def _split_lowest(joint: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

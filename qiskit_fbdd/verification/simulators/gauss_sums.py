@@ -12,13 +12,18 @@ import math
 
 import numpy as np
 
-from ..diagrams.core.bits import ones
-from . import work
-from .steps import Inconclusive, Steps, is_permutation
+from ...diagrams.core.bits import ones
+from .. import allowance
+from ..flat_circuit import FlatCircuit, is_permutation
+from ..outcome import Inconclusive
 
 
 class _Sum:
-    """A sum over bits of a power of i. A mask is an XOR of bits, and bit 0 is the constant 1."""
+    """A sum over bits of a power of i. A mask is an XOR of bits, and bit 0 is the constant 1.
+
+    The exponent has ``turns[v] * v`` for each bit ``v``, and ``2 * v * w`` for each pair of bits
+    of which one is in the mask ``partners`` of the other.
+    """
 
     def __init__(self) -> None:
         self.turns, self.partners = [0], [0]
@@ -31,7 +36,7 @@ class _Sum:
     def turn(self, mask: int, times: int) -> None:
         """Multiply by ``i**times`` where the mask is 1."""
         if times % 4:
-            work.spend(mask.bit_count())
+            allowance.spend(mask.bit_count())
             for v in ones(mask):
                 self.turns[v] += times
                 if times % 2:
@@ -39,7 +44,7 @@ class _Sum:
 
     def negate(self, first: int, second: int) -> None:
         """Multiply by -1 where both masks are 1."""
-        work.spend(first.bit_count() + second.bit_count())
+        allowance.spend(first.bit_count() + second.bit_count())
         for v in ones(first):
             self.partners[v] ^= second
             self.turns[v] += 2 * (second >> v & 1)
@@ -71,11 +76,11 @@ class _Sum:
         return times, partners
 
 
-def amplitude_phase(steps: Steps, x: int) -> complex:
+def amplitude_phase(circuit: FlatCircuit, x: int) -> complex:
     """Return the phase of ``<x|circuit|0>``, or 0, if every fused gate is a Clifford gate."""
-    total, phase, wires = _Sum(), steps.phase, [0] * steps.num_qubits
-    for matrix, qubits in steps.fused:
-        work.spend(20)
+    total, phase, wires = _Sum(), circuit.phase, [0] * circuit.num_qubits
+    for matrix, qubits in circuit.fused:
+        allowance.spend(20)
         inputs = [wires[q] for q in qubits]
         if is_permutation(matrix.round(9)):
             images = np.abs(matrix).argmax(axis=0).tolist()

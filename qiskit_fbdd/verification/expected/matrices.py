@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from qiskit.quantum_info import Operator, SparsePauliOp
 
-from ..circuits.terms import Term
-from ..diagrams.core.limits import LimitError
-from ..diagrams.core.semantics import nonzero_amplitudes
-from ..forms.matrices.entries import Entries
-from ..gates.block_encodings.base import BlockEncoding
-from ..inputs.wfbdd import state_table
-from . import work
-from .steps import Inconclusive
+from ...circuits.terms import Term
+from ...diagrams.core.limits import LimitError
+from ...diagrams.core.semantics import nonzero_amplitudes
+from ...forms.matrices.entries import Entries
+from ...gates.block_encodings.base import BlockEncoding
+from ...inputs.wfbdd import state_table
+from .. import allowance
+from ..outcome import Inconclusive
 
 Column = dict[int, complex]
 """Entries by their row. The others are zero."""
@@ -80,7 +80,7 @@ def encoded_matrix(gate: BlockEncoding) -> EncodedMatrix:
 
 def _changes(entries: Entries) -> list[int]:
     """Return some columns, evenly spread, at which the entries on a diagonal change."""
-    work.spend(len(entries.values) / 10)
+    allowance.spend(len(entries.values) / 10)
     size = 1 << entries.num_qubits
     weights = np.random.default_rng(0).normal(size=2 * size)[entries.rows - entries.columns]
     # A random mix of each column's entries, by their diagonals, stands for the column.
@@ -99,7 +99,7 @@ def _sum(terms: list[tuple[complex, list[Callable[[int], Column]]]]) -> EncodedM
             for factor in factors:
                 before, vector = vector, defaultdict(complex)
                 for k, amplitude in before.items():
-                    work.spend(1 + len(image := factor(k)) / 4)
+                    allowance.spend(1 + len(image := factor(k)) / 4)
                     for i, value in image.items():
                         vector[i] += amplitude * value
             for i, value in vector.items():
@@ -118,14 +118,14 @@ def _action(term: Term) -> Callable[[int], Column]:
         return lambda j: {j ^ x: phase * (-1) ** (j & z).bit_count()}
     if operator.num_qubits > _MAX_GATE_QUBITS:
         raise Inconclusive(f"a unitary in select has more than {_MAX_GATE_QUBITS} qubits")
-    work.spend(100 + 4**operator.num_qubits)
+    allowance.spend(100 + 4**operator.num_qubits)
     matrix = phase * Operator(operator).data
     return cache(lambda j: {i: v for i, v in enumerate(matrix[:, j].tolist()) if abs(v) > 1e-14})
 
 
 def _density_operator(state: dict[int, complex], keep: tuple[int, ...]) -> EncodedMatrix:
     traced = ~sum(1 << qubit for qubit in keep)
-    work.spend(len(state) * len(keep) / 5)
+    allowance.spend(len(state) * len(keep) / 5)
     by_rest: dict[int, Column] = defaultdict(dict)
     by_kept: dict[int, list[Column]] = defaultdict(list)
     for z, amplitude in state.items():
@@ -136,7 +136,7 @@ def _density_operator(state: dict[int, complex], keep: tuple[int, ...]) -> Encod
     def column(j: int) -> Column:
         total: Column = defaultdict(complex)
         for part in by_kept.get(j, ()):
-            work.spend(len(part) / 3)
+            allowance.spend(len(part) / 3)
             for i, amplitude in part.items():
                 total[i] += amplitude * part[j].conjugate()
         return total

@@ -9,15 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ..diagrams.table import NodeTable
-from ..forms.networks.network import Network
-from ..planning.task import Kind, Task
-from .fault_inputs import inputs_for_both_values
-from .functions import DiagramFunction, FormulaFunction, as_network
-from .outcome import Outcome
-from .proof.miter import HADAMARD, Miter
-from .simulated_phases import PROOF_TRIALS, RANDOM_INPUTS, PhaseCheck
-from .steps import Steps
+from ...diagrams.table import NodeTable
+from ...forms.networks.network import Network
+from ...planning.task import Kind, Task
+from ..expected.functions import as_network, truth_table, values_on
+from ..flat_circuit import HADAMARD, FlatCircuit
+from ..outcome import Outcome
+from ..proof.miter import Miter
+from ..sampling.fault_inputs import inputs_for_both_values, revealing_inputs
+from .phases import PROOF_TRIALS, RANDOM_INPUTS, PhaseCheck
 
 
 class OracleCheck(PhaseCheck):
@@ -27,7 +27,7 @@ class OracleCheck(PhaseCheck):
     sign oracle of ``y and f(x)``.
 
     Args:
-        steps: The circuit. Its data qubits after the function's variables are bit-flip targets.
+        circuit: The circuit. Its data qubits after the function's variables are bit-flip targets.
         source: The function ``f``, as the user gave it.
         theta: The angle of a phase oracle, and pi for a bit-flip oracle.
         samples: As in ``verify``.
@@ -35,46 +35,51 @@ class OracleCheck(PhaseCheck):
     """
 
     def __init__(
-        self, steps: Steps, source: Network | NodeTable, theta: float, samples: int, seed: int
+        self,
+        circuit: FlatCircuit,
+        source: Network | NodeTable,
+        theta: float,
+        samples: int,
+        seed: int,
     ) -> None:
-        self._circuit, self._source, self._theta = steps, source, theta
+        self._original, self._source, self._theta = circuit, source, theta
         self._network = as_network(source)
-        self._targets = range(source.num_vars, steps.num_data)
+        self._targets = range(source.num_vars, circuit.num_data)
         self._phases = np.array([1, cmath.exp(1j * theta)])
-        super().__init__(steps.between(HADAMARD, self._targets), samples, seed)
+        super().__init__(circuit.between(HADAMARD, self._targets), samples, seed)
 
     def proof(self) -> Outcome:
         """Follow the circuit on all inputs at once. Only a simulated counterexample fails it."""
-        miter = Miter(self._circuit, self._source, self._theta)
+        miter = Miter(self._original, self._source, self._theta)
         trials = self._random_inputs(PROOF_TRIALS)
         if isinstance(self._source, NodeTable):  # Random inputs seldom reach its deep nodes.
-            trials += self._function.probes(PROOF_TRIALS, random.Random(self._seed))[0]
+            trials += revealing_inputs(self._function, PROOF_TRIALS, random.Random(self._seed))[0]
         if (suspect := miter.suspect_input(trials)) is None:
             return Outcome(0.0, 1.0, 0.0, True)
         inputs = [suspect, *trials[:15]]  # A few others, for an estimate of the fidelity.
         outputs, marked = miter.ideal(inputs)
-        return self._refuted(miter.steps, inputs, outputs, self._phases[marked])
+        return self._refuted(miter.circuit, inputs, outputs, self._phases[marked])
 
     def _ideal(self, inputs: Sequence[int]) -> np.ndarray:
-        return np.asarray(self._phases[self._function.on(inputs)])
+        return np.asarray(self._phases[values_on(self._function, inputs)])
 
     def _ideal_everywhere(self) -> np.ndarray:
-        return np.asarray(self._phases[self._function.everywhere()])
+        return np.asarray(self._phases[truth_table(self._function)])
 
     @cached_property
-    def _function(self) -> DiagramFunction | FormulaFunction:
+    def _function(self) -> Network | NodeTable:
         """The function whose solutions the simulators should find marked."""
         task = Task(Kind.SIGN, self._source)
         if self._targets:
             task = task.with_control()
-        if isinstance(task.form, Network):
-            return FormulaFunction(task.form)
-        assert isinstance(task.form, NodeTable)
-        return DiagramFunction(task.form)
+        assert isinstance(task.form, Network | NodeTable)
+        return task.form
 
     def _sample(self) -> list[int]:
         """The sample reaches both values of each output if it can."""
-        inputs, self.num_untested = self._function.probes(self._samples, random.Random(self._seed))
+        inputs, self.num_untested = revealing_inputs(
+            self._function, self._samples, random.Random(self._seed)
+        )
         inputs += self._random_inputs(RANDOM_INPUTS)
         n = self._network.num_vars
         showing, unsettled = inputs_for_both_values(self._network, [x % (1 << n) for x in inputs])
@@ -86,7 +91,8 @@ class OracleCheck(PhaseCheck):
                 f"circuit for the constant {1 - value} would pass too; a higher `effort` lets the "
                 "SAT solver search for longer"
             )
-        # An output shows only where its target is 1, and only alone can no other one cancel it.
+        # An output gives a sign only where its target is 1. Set that target alone, or the signs of
+        # two wrong outputs could cancel.
         for k, some in enumerate(showing):
             inputs += [x | bool(self._targets) << n + k for x in some]
         return inputs

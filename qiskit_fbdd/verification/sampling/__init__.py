@@ -1,0 +1,1 @@
+"""The choice of inputs, where there are too many to try them all."""
