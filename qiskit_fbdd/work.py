@@ -39,3 +39,11 @@ def svd_steps(rows: int, columns: int) -> int:
     """Return the price of a complex singular value decomposition, with the reshaping around it."""
     size = rows * columns
     return steps(array_calls=30, entries=17 * size, flops=8 * size * min(rows, columns))
+
+
+def array_size(length: int) -> int:
+    """Return the ``size`` of a form that is one array: the diagram nodes that it is worth.
+
+    Python reads one node in the time that a few NumPy passes take for 16 entries.
+    """
+    return 1 + length // 16

@@ -153,7 +153,7 @@ def _print_costs(gate: DiagramGate, num_cx: int) -> None:
     goal, resources = gate.recipe.goal, gate.resources()
     print(f"method: {gate.method}\nqubits: {gate.num_qubits} ({gate.num_ancillas} ancillas)")
     print(f"CX: {num_cx}\ndepth: {resources.depth}")
-    if goal.objective == "t":
+    if goal.counts_t:
         measured = gate.resources(measured=True)
         for form, counts in (("T", resources), ("T in the measured form", measured)):
             print(f"{form}: {counts.num_t} (and {counts.num_rotations} rotations)")

@@ -166,3 +166,8 @@ def make_table(
         tuple([w0[u] for u in order]) if w0 else (),
         tuple([w1[u] for u in order]) if w1 else (),
     )
+
+
+def constant_false(num_vars: int) -> NodeTable:
+    """Return the diagram that rejects every input."""
+    return NodeTable(num_vars, (-1, -1), (0, 1), (0, 1), root=0)

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..forms.networks.network import Network, NetworkBuilder, variable
+from ..forms.networks.network import Network, NetworkBuilder, translated, variable
 from ..inputs.formula import Formula
 from .netlist import NO_LATCHES, Cover, Netlist, chosen_formula
 from .quoting import shorten
@@ -81,7 +81,7 @@ def _binary(source: Source) -> tuple[_Counts, Network, _Lines]:
         if a == own or b < 0:
             raise source.error(None, f"AND gate {gate} is damaged: its inputs are not before it")
         literals.append(builder.all(literals[c >> 1] ^ c & 1 for c in (a, b)))
-    network = builder.network([literals[a >> 1] ^ a & 1 for a in outputs])
+    network = builder.network(translated(outputs, literals))
     # Tools keep binary data of their own in the comment.
     symbols = re.split(rb"(?m)^c", stream.read(), maxsplit=1)[0]
     return counts, network, Source(source.name, symbols).lines()

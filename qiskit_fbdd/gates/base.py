@@ -72,6 +72,9 @@ class _WithAncillas(ExportableGate):
 class AncillaGate(_WithAncillas):
     """A gate whose last qubits are ancillas, which start and end in ``|0>`` on every input."""
 
+    _inverted = False
+    """Whether the gate is the inverse of the one that was asked for. Its name then ends in _dg."""
+
     def __init__(
         self, name: str, num_data: int, num_ancillas: int, params: list[Angle], label: str | None
     ) -> None:
@@ -124,6 +127,23 @@ class AncillaGate(_WithAncillas):
     def _blank_copy(self) -> Self:
         """Return a copy without the cached definition and the label."""
         return blank_copy(self)
+
+    def inverse(self, annotated: bool = False) -> Operation:
+        """Return the inverse of this very unitary.
+
+        Args:
+            annotated: Whether to return an ``AnnotatedOperation``, which the transpiler expands.
+        """
+        if annotated:
+            return super().inverse(annotated=True)
+        twin = self._blank_copy()
+        twin._inverted = not self._inverted
+        twin.name = f"{self._forward_name}_dg" if twin._inverted else self._forward_name
+        return twin
+
+    @property
+    def _forward_name(self) -> str:
+        return str(self.name).removesuffix("_dg")
 
     def power(self, exponent: float, annotated: bool = False) -> Operation:
         """Return a power. One that is not an integer needs a dense matrix, so 10 qubits at most.

@@ -25,7 +25,6 @@ class AngleGate(DiagramGate):
     """A diagonal gate, seen in another basis of qubit 0 if it is an X or Y rotation."""
 
     _is_drop_in = True
-    _is_inverted = False
     _into_z_basis: tuple[str, ...] = ()
     """The gates on qubit 0 that come before the diagonal, and are undone after it."""
 
@@ -45,20 +44,7 @@ class AngleGate(DiagramGate):
 
         :meta private:
         """
-        return self._is_inverted
-
-    def inverse(self, annotated: bool = False) -> Operation:
-        """Return the inverse of this very unitary.
-
-        Args:
-            annotated: Whether to return an ``AnnotatedOperation``, which the transpiler expands.
-        """
-        if annotated:
-            return super().inverse(annotated=True)
-        twin = self._blank_copy()
-        twin._is_inverted = not self._is_inverted
-        twin.name = self.name.removesuffix("_dg") + ("_dg" if twin._is_inverted else "")
-        return twin
+        return self._inverted
 
     def power(self, exponent: float, annotated: bool = False) -> Operation:
         """Return a power, as one gate with scaled angles on the same qubits.
@@ -72,21 +58,17 @@ class AngleGate(DiagramGate):
             return super().power(exponent, annotated)
         if not math.isfinite(exponent):
             raise ValueError(f"the exponent must be finite, not {exponent}")
-        table = table.power(-1 if self._is_inverted else 1).power(exponent)
+        table = table.power(-1 if self._inverted else 1).power(exponent)
         related = self._related(Task(Kind.DIAGONAL, table))
         twin = self._blank_copy()
         twin._recipe = twin._first_recipe = replace(related, given=table, method="auto")
-        twin._is_inverted, twin.name = False, self.name.removesuffix("_dg")
+        twin._inverted, twin.name = False, self._forward_name
         return twin
 
     def _program(self) -> Program:
         diagonal = super()._program()
         turn = [Op(name, (0,), (), FRAME) for name in self._into_z_basis]
-        program = replace(diagonal, ops=[*turn, *diagonal.ops, *inverted(turn)])
-        return program.inverse() if self._is_inverted else program
-
-    def _identity(self) -> tuple[object, ...]:
-        return self._is_inverted, *super()._identity()
+        return replace(diagonal, ops=[*turn, *diagonal.ops, *inverted(turn)])
 
 
 @with_shared_text

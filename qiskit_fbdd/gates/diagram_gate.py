@@ -11,7 +11,7 @@ from ..circuits.clifford_t import with_named_gates
 from ..circuits.measurement import append_measured
 from ..circuits.program import Angle, Program
 from ..constructions import registry
-from ..diagrams.core.bits import as_index
+from ..diagrams.core.bits import as_index, without_spaces
 from ..inputs.base import Diagram, Variables
 from ..planning import planner
 from ..planning.goal import Goal, Options, asks_for_search
@@ -124,10 +124,10 @@ class DiagramGate(AncillaGate):
         """
         given = self._recipe.given
         n = given.num_vars
-        width = len(key.replace(" ", "")) if isinstance(key, str) else self.num_qubits
-        if width not in (n, self._recipe.task.num_qubits):
-            width = self.num_qubits
-        index = as_index(key.replace(" ", "") if isinstance(key, str) else key, width)
+        key, width = without_spaces(key), self.num_qubits
+        if isinstance(key, str) and len(key) in (n, self._recipe.task.num_qubits):
+            width = len(key)  # The ancillas, and perhaps the targets, were not measured.
+        index = as_index(key, width)
         variables = given if isinstance(given, Variables) else Variables(n, None)
         return variables.decode(index % (1 << n))
 
@@ -189,7 +189,8 @@ class DiagramGate(AncillaGate):
         return self._first_recipe.for_task(task, self.num_ancillas)
 
     def _program(self) -> Program:
-        return self._recipe.plan.program
+        program = self._recipe.plan.program
+        return program.inverse() if self._inverted else program
 
     def _bound(self, program: Program) -> Program:
         """Return a program with the gate's angle filled in, if that is a number."""
@@ -209,7 +210,7 @@ class DiagramGate(AncillaGate):
 
     def _identity(self) -> tuple[object, ...]:
         """Return what two equal gates share, besides their input and their plan."""
-        return self.num_qubits, self.params
+        return self._inverted, self.num_qubits, self.params
 
     def _has_input_of(self, other: Self) -> bool:
         return self._recipe.given == other._recipe.given

@@ -5,9 +5,6 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
-from qiskit.circuit import Operation
-
-from ..circuits.program import Program
 from ..constructions import registry
 from ..forms.vectors.dense import DenseVector
 from ..inputs.formula import Formula, network_of
@@ -71,7 +68,8 @@ class WFBDDStatePreparation(StateConstructors, DiagramGate):
         given = as_held(state, num_qubits, normalize, keeps_vector)
         task = Task(Kind.STATE, _form_of(given))
         _check_method_reads(task, method)
-        super().__init__(_NAME + "_dg" * self._inverted, given, task, method, options, [], label)
+        name = f"{_NAME}_dg" if inverse else _NAME
+        super().__init__(name, given, task, method, options, [], label)
 
     @cached_property
     def diagram(self) -> WFBDD:
@@ -81,19 +79,6 @@ class WFBDDStatePreparation(StateConstructors, DiagramGate):
             LimitError: It would have too many nodes.
         """
         return as_state(cast(HeldState, self.recipe.given))
-
-    def inverse(self, annotated: bool = False) -> Operation:
-        """Return the inverse of this very unitary.
-
-        Args:
-            annotated: Whether to return an ``AnnotatedOperation``, which the transpiler expands.
-        """
-        if annotated:
-            return super().inverse(annotated=True)
-        twin = self._blank_copy()
-        twin._inverted = not self._inverted
-        twin.name = _NAME + "_dg" * twin._inverted
-        return twin
 
     def fidelity_tradeoff(self) -> list[Resources]:
         """Return the cost at a range of fidelities, ascending to the exact circuit.
@@ -109,12 +94,9 @@ class WFBDDStatePreparation(StateConstructors, DiagramGate):
         curve = self.recipe.by_fidelity(self.recipe.goal)
         return [self.following(recipe).resources() for recipe in curve]
 
-    def _program(self) -> Program:
-        program = super()._program()
-        return program.inverse() if self._inverted else program
-
-    def _identity(self) -> tuple[object, ...]:
-        return self._inverted, *super()._identity()
+    @property
+    def _forward_name(self) -> str:
+        return _NAME
 
     def _has_input_of(self, other: Self) -> bool:
         if {type(self.recipe.given), type(other.recipe.given)} == {WFBDD, DenseVector}:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from cachetools import LRUCache
 
 from ..circuits.program import FRAME, Op, Unsolved
-from ..diagrams.table import make_table
+from ..diagrams.table import constant_false
 from ..process import tuned_process
 from ..progress import stage
 from . import routing
@@ -133,7 +133,7 @@ def route_unitary(plan: Plan, num_data: int, goal: Goal) -> Plan:
         ValueError: The map does not connect the qubits that they need.
     """
     # Routing reads only a task's width and whether it is a state, so any oracle will do.
-    task = Task(Kind.PHASE, make_table(num_data, (-1, -1), (0, 1), (0, 1), 0))
+    task = Task(Kind.PHASE, constant_false(num_data))
     try:
         routed = routing.routed(plan, task, check_goal(goal, task), seed=0)
     except Unsolved:

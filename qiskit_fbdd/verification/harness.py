@@ -176,7 +176,7 @@ def _report(gate: Gate, outcome: Outcome, names: Counter[str], untested: int) ->
 
 
 def _expanded(gate: Gate, circuit: QuantumCircuit, seed: int) -> tuple[FlatCircuit, float]:
-    """Return a circuit's steps and the gate's angle, with random values for any parameters."""
+    """Return the flat circuit and the gate's angle, with random values for any parameters."""
     theta = gate.params[0] if gate.params else math.pi
     if isinstance(theta, ParameterExpression):
         rng = np.random.default_rng(seed)

@@ -14,6 +14,7 @@ from qiskit.transpiler import CouplingMap
 from benchmarks import library_gates, referee
 from qiskit_fbdd import dropin, verify
 from qiskit_fbdd.constructions.states import gradient
+from qiskit_fbdd.forms.angles.table import AngleTable
 from test import circuits
 from test.random_diagrams import seeds
 from test.structured import random_angles
@@ -136,3 +137,8 @@ def test_a_huge_angle_spoils_no_rotation(large):
     gate = dropin.UCRZGate(angles)
     wanted = np.exp(1j * np.outer(angles, [-0.5, 0.5]).ravel())
     assert np.abs(Operator(gate).data - np.diag(wanted)).max() < 1e-9 and verify(gate)
+
+
+def test_equal_tables_of_angles_have_equal_hashes():
+    plus, minus = AngleTable(np.array([0.0, 1.0])), AngleTable(np.array([-0.0, 1.0]))
+    assert plus == minus and hash(plus) == hash(minus)

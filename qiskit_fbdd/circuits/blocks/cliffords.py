@@ -9,12 +9,13 @@ from functools import cache
 import numpy as np
 
 from ..program import Op, Program
+from ..two_qubits import HADAMARD
 
 _Gate = tuple[str, tuple[float, ...]]
 _Word = tuple[_Gate, ...]
 
 _MATRICES: dict[_Gate, np.ndarray] = {
-    ("h", ()): np.array([[1, 1], [1, -1]]) / math.sqrt(2),
+    ("h", ()): HADAMARD,
     ("x", ()): np.array([[0, 1], [1, 0]]),
     ("z", ()): np.diag([1, -1]),
     ("p", (math.pi / 2,)): np.diag([1, 1j]),

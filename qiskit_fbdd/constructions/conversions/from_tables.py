@@ -71,7 +71,7 @@ def _to_diagram(search: Search[AngleTable]) -> Iterator[Result]:
     with suppress(LimitError):
         table = _diagram(search.form)
         search.spend(steps(weighted_nodes=max(0, table.size - expected)))
-        if len(table.inner) <= _FULL_SHARE * len(angles) or search.goal.objective == "t":
+        if len(table.inner) <= _FULL_SHARE * len(angles) or search.goal.counts_t:
             yield Converted(table)
 
 

@@ -47,7 +47,7 @@ def plans(search: Search[ConditionalSum]) -> Iterator[Result]:
     if not search.goal.max_ancillas:
         return
     found = expansions(search)[::-1]
-    counts_t = search.goal.objective == "t"
+    counts_t = search.goal.counts_t
     if counts_t:
         search.spend(steps(visits=200 * search.form.size))
         added = expanded(with_terms_added(search.form), 2, joins_terms=True)
@@ -89,7 +89,7 @@ def _grouped(
     def kept(group: _Group, style: Style) -> Plan:
         return _held(search, group, decompose_outputs(group.conditions, style), None)
 
-    counts_t = search.goal.objective == "t"
+    counts_t = search.goal.counts_t
     pairs, widest_gates = Style(2, 1, only_ands=counts_t), Style(_WIDEST, 1, only_ands=counts_t)
     constraints = [Constraint.of(group.conditions) for group in groups]
 
@@ -156,7 +156,7 @@ def _held(
     search: Search[ConditionalSum], group: _Group, parts: Decomposition, moves: list[int] | None
 ) -> Plan:
     """Compute the flags by the moves of a pebble game, or else each piece once."""
-    register = Register(parts, only_ands=search.goal.objective == "t")
+    register = Register(parts, only_ands=search.goal.counts_t)
     if moves is None:
         read = (x for series in group.series for x in ones(support(series)))
         register.compute_all(kept={*read, *(atom for term in parts.terms for atom in term.atoms)})

@@ -61,7 +61,7 @@ def expansions(search: Search[ConditionalSum], joins_terms: bool = False) -> lis
     if (key := (search.form, joins_terms)) not in known:
         known[key] = found = []
         # A product of two bits is one rotation on an ancilla, but three as a series.
-        for longest in (2, *_LONGEST) if search.goal.objective == "t" else _LONGEST:
+        for longest in (2, *_LONGEST) if search.goal.counts_t else _LONGEST:
             search.spend(steps(visits=(20 + longest) * search.form.size))
             if (expansion := expanded(search.form, longest, joins_terms)) not in found:
                 found.append(expansion)

@@ -13,7 +13,7 @@ from ..table import NodeTable
 Node = tuple[Any, ...]
 """``(low, high)`` or ``(low, high, w0, w1)``, with children as indices into the next level."""
 
-_HALF = math.sqrt(0.5)
+_SQRT_HALF = math.sqrt(0.5)
 
 _GRID = 1e12
 """Weights that round to the same multiple of its inverse are equal but for rounding."""
@@ -60,7 +60,7 @@ class Levels:
                 tests = table.var[u] == x
                 children = (table.low[u], table.high[u]) if tests else (u, u)
                 if table.is_weighted:
-                    pair = (table.w0[u], table.w1[u]) if tests else (_HALF, _HALF)
+                    pair = (table.w0[u], table.w1[u]) if tests else (_SQRT_HALF, _SQRT_HALF)
                     low, high = (
                         index.setdefault(c, len(index)) if w else -1 for c, w in zip(children, pair)
                     )

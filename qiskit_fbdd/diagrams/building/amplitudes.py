@@ -24,6 +24,7 @@ PYTHON_ADVICE = ", or use WFBDD.from_probabilities"
 
 _BLOCK_VARS = 16  # A vector is reduced in blocks this long, so that no copy of it all is made.
 _HASH = np.random.default_rng(0).integers(2**62, size=6) * 2 + 1
+"""An odd multiplier for each number of a node: two children, and two complex weights."""
 
 
 def from_vector(
@@ -175,6 +176,12 @@ def machine_epsilon(dtype: np.dtype) -> float:
     return float(np.finfo(dtype).eps) if dtype.kind in "fc" else 0.0
 
 
+def coarse_epsilon(dtype: np.dtype) -> float:
+    """As :func:`machine_epsilon`, but 0 from double precision up, whose rounding is negligible."""
+    epsilon = machine_epsilon(dtype)
+    return epsilon if epsilon > np.finfo(float).eps else 0.0
+
+
 class Scale:
     """The norm of some amplitudes, measured and divided out without overflow.
 
@@ -218,7 +225,8 @@ class _Reducer:
         self._scale = Scale(blocks, normalize)
         epsilon = self._scale.epsilon
         if tolerance is None:
-            self._noise = NOISE if epsilon < 1e-10 else epsilon
+            self._noise = coarse_epsilon(blocks[0].dtype) or NOISE
+            # Copies of a sub-state differ by a few roundings. The cap is for half precision.
             per_node = max(TOLERANCE / n, min(4 * epsilon, 1e-6))
         elif 0 <= tolerance < 1:
             self._noise, per_node = tolerance, tolerance / n
@@ -228,6 +236,7 @@ class _Reducer:
         self.tolerance = self._builder.tolerance
 
     def leaves(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the terminal of each amplitude, and the amplitude over the norm."""
         factors = self._scale.divided(values)
         factors[np.abs(factors) < 1e-300] = 0
         return (factors != 0).astype(np.int64), factors
@@ -235,6 +244,7 @@ class _Reducer:
     def merge_dense(
         self, nodes: np.ndarray, factors: np.ndarray, variables: range
     ) -> tuple[np.ndarray, np.ndarray]:
+        """Merge neighbours in a full list of sub-states, once for each variable."""
         for var in variables:
             if len(nodes) % 2:  # The vector ends here, and zeros follow.
                 nodes, factors = np.append(nodes, 0), np.append(factors, 0)
@@ -244,6 +254,7 @@ class _Reducer:
     def merge(
         self, var: int, children: np.ndarray, pairs: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the node that tests ``var`` above each row of two sub-states, and its factor."""
         nodes = np.zeros(len(pairs), dtype=np.int64)
         factors = np.zeros(len(pairs), dtype=pairs.dtype)
         live = np.flatnonzero(children[:, 0] | children[:, 1])
@@ -251,6 +262,7 @@ class _Reducer:
         tolerance = self.tolerance
         sizes = np.abs(pairs)
         norms = np.hypot(sizes[:, 0], sizes[:, 1])
+        # A sub-state has 2**var amplitudes, whose noise adds up in squares. The cap avoids overflow.
         noise = self._noise * 2 ** min(var / 2, 60)
         negligible = sizes < np.minimum(tolerance / 2 * norms, noise)[:, np.newaxis]
         children[negligible], pairs[negligible] = 0, 0

@@ -20,7 +20,7 @@ GAUGE = 0.3183
 Rounding noise can tip a pair over the threshold, so it is no value that states commonly have.
 """
 
-_HALF = math.sqrt(0.5)
+_SQRT_HALF = math.sqrt(0.5)
 
 
 class _Rows:
@@ -148,7 +148,7 @@ class WeightedBuilder(_Rows):
         norm = math.hypot(abs(a), abs(b))
         pivot = a if abs(a) > GAUGE * norm else b
         scale = pivot / abs(pivot) * norm
-        factor, carry = _split(scale * _HALF)
+        factor, carry = _split(scale * _SQRT_HALF)
         row = self.normalized_node(var, low.node, high.node, a / scale, b / scale)
         return Edge(row, factor, exponent + carry)
 
@@ -183,7 +183,7 @@ class WeightedBuilder(_Rows):
                 w0, w1 = self.w0[top], self.w1[top]
                 top = self._add(self.var[top], self.low[top], self.high[top])
             elif self.num_vars:
-                w0 = w1 = complex(_HALF)
+                w0 = w1 = complex(_SQRT_HALF)
                 top = self._add(0, 1, 1)
             else:
                 raise ValueError("a state of no qubits cannot hold a phase")

@@ -11,7 +11,7 @@ from ..table import NodeTable
 from .bits import subsets, to_integers
 from .limits import MAX_DENSE_VARS, LimitError
 
-_ENTRIES_PER_NODE = 400
+_INPUTS_PER_JOIN = 400
 """NumPy moves this many inputs one level down in the time that it takes to join one node."""
 
 
@@ -32,7 +32,7 @@ def amplitude(table: NodeTable, x: int) -> complex:
 def dense_amplitudes(table: NodeTable) -> np.ndarray:
     """Return all the amplitudes of a locally normalised table."""
     root2 = math.sqrt(2)
-    if table.num_vars << table.num_vars < _ENTRIES_PER_NODE * table.size:
+    if table.num_vars << table.num_vars < _INPUTS_PER_JOIN * table.size:
         return _all_paths_at_once(table)
     return dense_values(
         table,

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ...diagrams.core.bits import members
+from ...diagrams.core import bits
 from .table import wrapped
 
 _ROUNDING = 2e-12
@@ -42,7 +42,7 @@ def parity_terms(angles: np.ndarray, tolerance: float) -> dict[int, float] | Non
         _, mask = heapq.heappop(queue)
         if not mask or mask in terms or abs(left[mask]) <= noise[mask]:
             continue
-        subsets = _subsets(mask)
+        subsets = np.array(list(bits.subsets(mask))[1:])  # The mask itself is last.
         factors = (-2.0) ** (degrees[subsets] - 1)  # A parity's monomials.
         # These weights all give the top monomial. Take the one that cancels most of the others.
         turns = np.arange(abs(factors[-1]))
@@ -80,15 +80,8 @@ def _subset_sums(values: np.ndarray, sign: int) -> np.ndarray:
 
 
 def _degrees(size: int) -> np.ndarray:
+    """Return the number of bits set in each mask below ``size``."""
     degrees = np.zeros(1, dtype=int)
     while len(degrees) < size:
         degrees = np.concatenate([degrees, degrees + 1])
     return degrees
-
-
-def _subsets(mask: int) -> np.ndarray:
-    """Return the nonempty subsets of a mask, itself last."""
-    subsets = [0]
-    for k in members(mask):
-        subsets += [subset | 1 << k for subset in subsets]
-    return np.array(subsets[1:])

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from functools import reduce
 from typing import NamedTuple, TypeAlias
 
+from ...diagrams.core.bits import variable_tables
 from ..networks.network import FALSE, TRUE, Network, NetworkBuilder, Node, Operator, value_of
 from .sums import ConditionalSum
 
@@ -39,6 +40,7 @@ def expanded(total: ConditionalSum, longest: int, joins_terms: bool = False) -> 
     signs: list[Series | None] = [{0: 1.0}, *({1 << x: 1.0} for x in range(network.num_vars))]
 
     def value(a: int) -> Series | None:
+        """Return the series of a literal as 0 or 1, from that of its signal as 1 or -1."""
         sign = signs[a >> 1]
         return None if sign is None else combined([(0.5, {0: 1.0}), (a % 2 - 0.5, sign)])
 
@@ -95,6 +97,7 @@ def support(series: Series) -> int:
 
 
 def _sign(value: Series) -> Series:
+    """Return the series that is 1 and -1 where this one is 0 and 1."""
     return combined([(1, {0: 1.0}), (-2, value)])
 
 
@@ -109,8 +112,7 @@ def _of_node(node: Node, inputs: list[Series], longest: int) -> Series | None:
     if len(inputs) >= longest.bit_length():
         return None
     rows = range(1 << len(inputs))
-    columns = [sum((row >> k & 1) << row for row in rows) for k in range(len(inputs))]
-    table = value_of(node, columns, (1 << len(rows)) - 1)
+    table = value_of(node, variable_tables(len(inputs)), (1 << len(rows)) - 1)
     cases: list[Series] = [{0: 1.0} if table >> row & 1 else {} for row in rows]
     for series in inputs:
         cases = [

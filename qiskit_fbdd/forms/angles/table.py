@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import zlib
+
 import numpy as np
 
 from ...diagrams.building.amplitudes import as_numbers
+from ...work import array_size
 
 TOLERANCE = 1e-9
 """How far any one angle may move when a table is put in another form."""
@@ -15,9 +18,6 @@ _UNIT_TOLERANCE = 1e-10
 _LARGE_ANGLE = 1e5
 """Sums of larger angles round by over 1e-11, so those are first reduced by whole turns. The
 exponential does that exactly, which subtracting multiples of a rounded 2 pi does not."""
-
-_ENTRIES_PER_NODE = 16
-"""Python reads one node of a diagram in the time that a few NumPy passes take for so many."""
 
 
 class AngleTable:
@@ -32,8 +32,10 @@ class AngleTable:
         self.angles[large] = np.angle(np.exp(1j * self.angles[large]))
         self.angles.flags.writeable = False
         self.num_vars = len(angles).bit_length() - 1
-        self.size = 1 + len(angles) // _ENTRIES_PER_NODE
-        self._hash = hash(self.angles.tobytes())
+        self.size = array_size(len(angles))
+        # Adding zero turns -0.0 into the 0.0 that it equals. Unlike the hash of bytes, a checksum
+        # is the same in the process that unpickles the table.
+        self._hash = zlib.crc32((self.angles + 0.0).data)
 
     @classmethod
     def of_diagonal(cls, diagonal: object) -> AngleTable:
@@ -64,7 +66,7 @@ class AngleTable:
         """Return the table of a power. A fraction scales the angles taken in (-pi, pi]."""
         if exponent == int(exponent):
             return AngleTable(exponent * self.angles)
-        principal = wrapped(self.angles)
+        principal = wrapped(self.angles)  # An angle that rounding took to -pi counts as pi.
         return AngleTable(exponent * np.where(principal < 1e-12 - np.pi, np.pi, principal))
 
     def __deepcopy__(self, memo: dict[int, object]) -> AngleTable:

@@ -94,13 +94,13 @@ def trimmed(sites: Sequence[Site]) -> list[Site]:
 
     A smooth function's values fall steadily, so some bond is often just over a power of two.
     """
-    spectra = [np.linalg.svd(centre, compute_uv=False) ** 2 for centre in mps.cuts(sites)[1][1:]]
+    spectra = _schmidt_weights(sites)
     ranks, allowed = [len(weights) for weights in spectra], mps.ROUNDING**2
     for k in sorted(range(len(ranks)), key=lambda k: -ranks[k]):
         half = max(1, (1 << bond_bits(ranks[k])) // 2)
         if (loss := spectra[k][half:].sum()) <= allowed:
             ranks[k], allowed = half, allowed - loss
-    return mps.canonical(_cut(sites, lambda k, _: ranks[k], rounding=0).sites, rounding=0)
+    return mps.canonical(_cut_to(sites, ranks, rounding=0).sites, rounding=0)
 
 
 def _cut_cx(rank: int) -> int:
@@ -140,7 +140,7 @@ def _halved(
             continue
         ranks[k] = 1 << bond_bits(ranks[k]) - 1
         yield _sweep_steps(sites, ranks)
-        found = _cut(sites, lambda cut, _, ranks=ranks: ranks[cut])  # type: ignore[misc]
+        found = _cut_to(sites, ranks)
         found = yield from _improved(sites, found, loss)
         if 1 - found.fidelity <= loss:
             rate = (best.fidelity - found.fidelity) / (best.cx - found.cx)
@@ -155,19 +155,32 @@ def _chosen_together(
 ) -> Generator[int, None, Truncation]:
     """As :func:`_at_one_rate`, but a bond's cost depends on its neighbours. Time is linear."""
     yield _sweep_steps(sites, [site.tensor.shape[1] for site in sites])
-    weights = [np.linalg.svd(centre, compute_uv=False) ** 2 for centre in mps.cuts(sites)[1][1:]]
+    weights = _schmidt_weights(sites)
     # The best rate is near the mean loss per CX.
     low, high = (factor * loss / staircase_cx(best.ranks) for factor in (1 / 30, 30))
     for _ in range(_BISECTIONS):
         ranks = cheapest_ranks(weights, rate := math.sqrt(low * high))
         yield steps(array_calls=4 * len(sites)) + _sweep_steps(sites, ranks)
-        found = _cut(sites, lambda cut, _, ranks=ranks: ranks[cut])  # type: ignore[misc]
+        found = _cut_to(sites, ranks)
         found = yield from _improved(sites, found, loss)
         if 1 - found.fidelity <= loss:
             best, low = min(best, found, key=lambda each: staircase_cx(each.ranks)), rate
         else:
             high = rate
     return best
+
+
+def _schmidt_weights(sites: Sequence[Site]) -> list[np.ndarray]:
+    """Return the squared Schmidt values of the cut after each site."""
+    _, centres = mps.cuts(sites)
+    return [np.linalg.svd(centre, compute_uv=False) ** 2 for centre in centres[1:]]
+
+
+def _cut_to(
+    sites: Sequence[Site], ranks: Sequence[int], rounding: float = mps.ROUNDING
+) -> Truncation:
+    """Keep at most ``ranks[k]`` Schmidt values after site ``k``."""
+    return _cut(sites, lambda k, _: ranks[k], rounding)
 
 
 def _cut(

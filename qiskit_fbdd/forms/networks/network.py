@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import reduce
@@ -44,6 +44,11 @@ class Node(NamedTuple):
 def variable(x: int) -> int:
     """Return the literal of variable ``x``."""
     return 2 * (1 + x)
+
+
+def translated(literals: Iterable[int], new: Sequence[int] | Mapping[int, int]) -> list[int]:
+    """Return literals in a copy of their network, where ``new[signal]`` stands for each signal."""
+    return [new[a >> 1] ^ a & 1 for a in literals]
 
 
 @dataclass(frozen=True)
@@ -198,8 +203,8 @@ class NetworkBuilder:
         given = map(variable, range(network.num_vars)) if variables is None else variables
         literals = [FALSE, *given]
         for node in network.nodes:
-            literals.append(self.like(node, [literals[a >> 1] ^ a & 1 for a in node.inputs]))
-        return [literals[a >> 1] ^ a & 1 for a in network.outputs]
+            literals.append(self.like(node, translated(node.inputs, literals)))
+        return translated(network.outputs, literals)
 
     def network(self, outputs: Sequence[int]) -> Network:
         """Return what the outputs depend on, with each run of ANDs or of XORs as one node."""

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import cache, reduce
+from functools import cache
 from itertools import combinations, permutations, product
-from operator import and_, xor
 
-from .network import FALSE, Network, NetworkBuilder, Node, Operator, variable
+from ...diagrams.core.bits import variable_tables
+from .network import FALSE, Network, NetworkBuilder, Node, Operator, translated, value_of, variable
 
-_COLUMNS, _EVERYWHERE = (0xAA, 0xCC, 0xF0), 0xFF
+_COLUMNS, _EVERYWHERE = variable_tables(3), 0xFF
 """The truth tables of three variables, and of the constant true."""
 
 _MAX_CUTS = 6
@@ -42,8 +42,8 @@ def with_gates_recognised(network: Network) -> Network:
                     literals.append(make(builder, inputs) ^ negated)
                     break
         else:
-            literals.append(builder.like(node, [literals[a >> 1] ^ a & 1 for a in node.inputs]))
-    return builder.network([literals[a >> 1] ^ a & 1 for a in network.outputs])
+            literals.append(builder.like(node, translated(node.inputs, literals)))
+    return builder.network(translated(network.outputs, literals))
 
 
 def _cuts(
@@ -63,11 +63,12 @@ def _cuts(
 
 
 def _truth(network: Network, leaves: list[int], inside: frozenset[int]) -> int:
+    """Return the truth table of the last node ``inside`` a cut, as a function of its leaves."""
     values = dict(zip(leaves, _COLUMNS))
     for signal in sorted(inside.difference(leaves)):
         node = network.nodes[signal - 1 - network.num_vars]
         inputs = [values[a >> 1] ^ (_EVERYWHERE if a & 1 else 0) for a in node.inputs]
-        values[signal] = reduce(and_ if node.operator is Operator.AND else xor, inputs)
+        values[signal] = value_of(node, inputs, _EVERYWHERE)
     return values[max(inside)]
 
 
@@ -93,11 +94,9 @@ def _gates() -> dict[int, tuple[_Maker, tuple[int, ...], tuple[int, ...], int]]:
         network = builder.network(
             [make(builder, [variable(k) ^ n for k, n in zip(order, negations)])]
         )
-        (output,) = network.outputs
-        truth = network.signals(_COLUMNS, _EVERYWHERE)[output >> 1]
-        for negated in (0, 1):
-            key = truth ^ _EVERYWHERE if output & 1 != negated else truth
-            gates[key] = (make, order, negations, negated)
+        (truth,) = network.output_values(_COLUMNS, _EVERYWHERE)
+        gates[truth] = make, order, negations, 0
+        gates[truth ^ _EVERYWHERE] = make, order, negations, 1
     return gates
 
 
@@ -110,13 +109,13 @@ def with_cubes_unshared(network: Network) -> Network:
     literals = [FALSE, *map(variable, range(network.num_vars))]
     cubes = {a: [a] for a in range(2 * len(literals))}
     for node in network.nodes:
-        inputs = [literals[a >> 1] ^ a & 1 for a in node.inputs]
+        inputs = translated(node.inputs, literals)
         if is_and := node.operator is Operator.AND:
             inputs = [b for a in inputs for b in cubes.get(a, [a])]
         literals.append(builder.like(node, inputs))
         if is_and and len(inputs) <= _MAX_PAIRED and max(inputs) < variable(network.num_vars):
             cubes.setdefault(literals[-1], inputs)
-    return builder.network([literals[a >> 1] ^ a & 1 for a in network.outputs])
+    return builder.network(translated(network.outputs, literals))
 
 
 def with_pairs_shared(network: Network) -> Network:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...diagrams.building import amplitudes
 from ...diagrams.table import NodeTable
+from ...work import array_size
 
 MAX_SHORT_QUBITS = 16
 """A longer vector's diagram, or its full decomposition, can take many seconds or be refused."""
@@ -16,13 +17,12 @@ MAX_SHORT_QUBITS = 16
 _SPARSE_SHARE = 1 / 32
 """With fewer nonzeros than this share, a diagram is small, and shows the structure as well."""
 
-_ENTRIES_PER_NODE = 16
-"""Python reads one node of a diagram in the time that a few NumPy passes take for so many."""
 
 _MAX_LOOK_SIZE = 1 << 17
 """Over 20 qubits, the planner's rules read only the length at first, and ask for each pass."""
 
 _SINGLE = float(np.finfo(np.float32).eps)
+"""The relative rounding of single precision, the coarsest for which a vector is kept."""
 
 
 class DenseVector:
@@ -34,7 +34,7 @@ class DenseVector:
         self.values = np.ascontiguousarray(values, dtype=complex)
         self.values.flags.writeable = False
         self.num_vars = len(values).bit_length() - 1
-        self.size = 1 + len(values) // _ENTRIES_PER_NODE
+        self.size = array_size(len(values))
 
     @classmethod
     def if_dense(
@@ -48,7 +48,8 @@ class DenseVector:
         if amplitudes.is_sparse(vector):
             return None
         values, n = amplitudes.read_vector(vector, num_qubits)
-        is_coarse = _epsilon(values) > (_SINGLE if n > MAX_SHORT_QUBITS else 0)
+        allowed_epsilon = _SINGLE if n > MAX_SHORT_QUBITS else 0
+        is_coarse = amplitudes.coarse_epsilon(values.dtype) > allowed_epsilon
         if is_coarse or int(np.count_nonzero(values)) / (1 << n) <= _SPARSE_SHARE:
             return None
         return cls.of(values, n, normalize)
@@ -58,7 +59,7 @@ class DenseVector:
         """Check the norm of a flat array of numbers, and copy it to a vector on ``n`` qubits."""
         unit = np.zeros(1 << n, dtype=complex)
         unit[: values.size] = amplitudes.Scale([values], normalize).divided(values)
-        return cls(unit, min(_epsilon(values), _SINGLE))
+        return cls(unit, min(amplitudes.coarse_epsilon(values.dtype), _SINGLE))
 
     @property
     def look_size(self) -> int:
@@ -102,9 +103,3 @@ class DenseVector:
 
     def __hash__(self) -> int:
         return hash(self._digest)
-
-
-def _epsilon(values: np.ndarray) -> float:
-    """Return the relative rounding of an array's type, or 0 if it is as fine as a double."""
-    epsilon = float(np.finfo(values.dtype).eps) if values.dtype.kind in "fc" else 0.0
-    return epsilon if epsilon > 1e-10 else 0.0

@@ -67,7 +67,7 @@ class BlockEncoding(CompositeGate):
         program.extend(prepared.program, rest)
         program.extend(self._middle(range(n), rest))
         program.extend(prepared.program.inverse(), rest)
-        if self._goal.objective == "t":
+        if self._goal.counts_t:
             program = with_named_gates(program)
         plan = replace(prepared, program=program, num_ancillas=self.num_ancillas)
         return plan if self._goal.coupling is None else route_unitary(plan, num_data, self._goal)
@@ -78,7 +78,7 @@ class BlockEncoding(CompositeGate):
     @property
     def _keeps_parts(self) -> bool:
         """Whether the definition holds whole gates, for which Qiskit may have better syntheses."""
-        return self._goal.coupling is None and self._goal.objective != "t"
+        return self._goal.coupling is None and not self._goal.counts_t
 
     def _define(self) -> None:
         if self._keeps_parts:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from qiskit.circuit import Operation, ParameterExpression
 
 from ...circuits.program import Angle
-from ...diagrams.table import make_table
+from ...diagrams.table import constant_false
 from ...forms.networks.expression import CostError
 from ...inputs.cost import CostFunction
 from ...inputs.fbdd import FBDD
@@ -102,10 +102,11 @@ class FBDDPhaseOracle(Oracle):
         theta = self.validate_parameter(theta)
         source = self._source
         if self.recipe.task.kind is Kind.SIGN:
-            # Only a plan for any angle can stay. Another is made when it is first needed.
-            never = make_table(source.num_vars, (-1, -1), (0, 1), (0, 1), 0)
-            is_identity = _is_multiple(theta, math.tau)
-            task = Task(Kind.SIGN, never) if is_identity else Task(_kind_for(theta), source)
+            # A plan for the angle pi serves no other. The new one is made when it is first needed.
+            if _is_multiple(theta, math.tau):
+                task = Task(Kind.SIGN, constant_false(source.num_vars))
+            else:
+                task = Task(_kind_for(theta), source)
             self._recipe = self._related(task)
         set_params(self, [theta])
 
@@ -146,6 +147,7 @@ def _kind_for(theta: Angle) -> Kind:
 
 
 def _is_multiple(theta: Angle, period: float) -> bool:
+    """A float from 1e4 up is rounded by more than the tolerance, so it never counts as one."""
     return (
         isinstance(theta, float) and abs(theta) < 1e4 and abs(math.remainder(theta, period)) < 1e-12
     )

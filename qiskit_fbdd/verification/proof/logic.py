@@ -15,7 +15,7 @@ import numpy as np
 
 from ...diagrams.core.bits import members, to_bits, to_integers
 from ...diagrams.table import NodeTable
-from ...forms.networks.network import FALSE, TRUE, Network, Node, Operator, variable
+from ...forms.networks.network import FALSE, TRUE, Network, Node, Operator, translated, variable
 from .. import allowance
 
 _KEY_BYTES = 16
@@ -239,11 +239,6 @@ class Logic:
             self.is_xor.append(is_xor)
             self._keys.append(key)
         return self._by_key[key & ~1] ^ key & 1
-
-
-def translated(literals: Iterable[int], signals: Sequence[int]) -> list[int]:
-    """Return a network's literals as a graph's, given ``signals`` from :meth:`Logic.of_network`."""
-    return [signals[a >> 1] ^ a & 1 for a in literals]
 
 
 def _random_key(index: int) -> int:

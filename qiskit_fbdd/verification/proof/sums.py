@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...forms.angles.sums import ConditionalSum
-from ...forms.networks.network import Network, Operator
+from ...forms.networks.network import Network, Operator, translated
 from ..flat_circuit import FlatCircuit
 from ..outcome import TOLERANCE
-from .logic import Logic, translated
+from .logic import Logic
 from .phases import Phase, collected, nonzero_where
 from .solver import satisfying_input
 from .sweeping import Sweep

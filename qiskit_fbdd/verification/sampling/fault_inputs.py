@@ -15,10 +15,10 @@ from itertools import accumulate
 import numpy as np
 
 from ...diagrams.table import NodeTable
-from ...forms.networks.network import FALSE, TRUE, Network, Node, Operator, variable
+from ...forms.networks.network import FALSE, TRUE, Network, Node, Operator, translated, variable
 from .. import allowance
 from ..expected.functions import SMALL_NODES, small_diagram
-from ..proof.logic import Logic, translated
+from ..proof.logic import Logic
 from ..proof.solver import Solver
 from .probes import covering_inputs
 

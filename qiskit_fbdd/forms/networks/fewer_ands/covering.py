@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from ....diagrams.core.bits import variable_tables
 from ....work import steps
+from ..network import translated
 from .graph import Graph
 from .small_functions import EVERYWHERE, NUM_INPUTS, build, fewest_ands
 
@@ -55,7 +56,7 @@ def covered(graph: Graph) -> Generator[int, None, Graph]:
         if cover.uses[signal]:
             literals[signal] = build(new, cut.truth, [literals[leaf] for leaf in cut.leaves])
             yield steps(visits=20)
-    return new.with_outputs([literals[a >> 1] ^ a & 1 for a in graph.outputs])
+    return new.with_outputs(translated(graph.outputs, literals))
 
 
 def _cuts(

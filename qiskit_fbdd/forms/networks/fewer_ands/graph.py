@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import reduce
 
-from ..network import FALSE, TRUE, Network, NetworkBuilder, variable
+from ..network import FALSE, TRUE, Network, NetworkBuilder, translated, variable
 from ..pieces import ONE, Parity, Style, decompose_outputs
 
 Gate = tuple[bool, int, int]
@@ -48,9 +48,9 @@ class Graph:
         literals = {signal: 2 * signal for signal in range(self.first)}
         for signal in self.used():
             is_and, *given = self.gates[signal]
-            inputs = [literals[a >> 1] ^ a & 1 for a in given]
+            inputs = translated(given, literals)
             literals[signal] = builder.all(inputs) if is_and else builder.parity(inputs)
-        return builder.network([literals[a >> 1] ^ a & 1 for a in self.outputs])
+        return builder.network(translated(self.outputs, literals))
 
     def with_outputs(self, outputs: Sequence[int]) -> Graph:
         """Set the outputs and hold them."""

@@ -70,9 +70,4 @@ def agree(a: Network, b: Network) -> bool:
     for _ in range(a.num_vars):
         p, q, r = (random.getrandbits(third) for _ in range(3))
         variables.append((p << third | p & q & r) << third | p | q | r)
-
-    def outputs(network: Network) -> list[int]:
-        values = network.signals(variables, everywhere)
-        return [values[k >> 1] ^ everywhere * (k & 1) for k in network.outputs]
-
-    return outputs(a) == outputs(b)
+    return a.output_values(variables, everywhere) == b.output_values(variables, everywhere)

@@ -12,6 +12,7 @@ from random import Random
 from typing import NamedTuple
 
 from ....work import steps
+from ..network import translated
 from .graph import Graph
 from .window import Window
 
@@ -38,7 +39,7 @@ def resubstituted(graph: Graph, reach: Reach, random: Random) -> Generator[int, 
     readers, listed = defaultdict[int, list[int]](list), graph.first
     for signal in _order(graph, random) if reach.new_ands else graph.used():
         is_and, a, b = graph.gates[signal]
-        a, b = literals[a >> 1] ^ a & 1, literals[b >> 1] ^ b & 1
+        a, b = translated((a, b), literals)
         literal = new.both(a, b) if is_and else new.xor(a, b)
         root, visits = literal >> 1, 6
         is_new = root >= new.first and not new.uses[root]
@@ -58,7 +59,7 @@ def resubstituted(graph: Graph, reach: Reach, random: Random) -> Generator[int, 
                     readers[read >> 1].append(reader)
         listed = len(new.gates)
         yield steps(visits=visits)
-    new.outputs = [literals[a >> 1] ^ a & 1 for a in graph.outputs]
+    new.outputs = translated(graph.outputs, literals)
     return new
 
 
