@@ -34,6 +34,7 @@ def consolidated(program: Program) -> Program:
         run.append(op)
     result = Program(phase=program.phase)
     for run in runs:
+        # Three CX make any gate on a pair, and a shorter run is seldom worth decomposing.
         shorter = _resynthesised(run) if count_cx(run) >= 3 else None
         result.extend(shorter or Program(run))
     return result

@@ -10,6 +10,7 @@ from dataclasses import replace
 from .program import AND, FRAME, PREPARE, UNAND, UNPREPARE, Op, Program
 
 _T = math.pi / 4
+"""The angle of a T gate."""
 
 
 def expanded_to_cx_and_cz(program: Program) -> Program:
@@ -59,10 +60,8 @@ def _expanded(op: Op) -> list[Op]:
     if op.name in ("rccx", AND, UNAND):
         return [h, t, flip, back, Op("cx", (first, target), (), op.role), t, flip, back, h]
     assert op.name == "ccx"
-    other, between_controls = (
-        Op("cx", (first, target), (), FRAME),
-        Op("cx", (first, control), (), FRAME),
-    )
+    other = Op("cx", (first, target), (), FRAME)
+    between_controls = Op("cx", (first, control), (), FRAME)
     on_controls = [
         one_qubit("p", control, _T),
         between_controls,
@@ -81,6 +80,7 @@ def with_swaps_merged(ops: Sequence[Op], zero: Iterable[int]) -> list[Op]:
     """
     in_zero = set(zero)
     singles: defaultdict[int, list[Op]] = defaultdict(list)  # One-qubit gates that are still due.
+    # A slot is some one-qubit gates; or a CX or CZ, a swap, or those two in that order on one pair.
     slots: list[list[Op]] = []
     last: dict[int, list[Op]] = {}  # The slot that last joined each qubit to another.
     for op in ops:
@@ -123,6 +123,7 @@ def _orient_swaps(slots: list[list[Op]]) -> None:
     for index, slot in enumerate(slots):
         if not slot or len(slot[0].qubits) == 1:
             continue
+        # Since the two qubits last met, `busy` must have had one gate, and `idle` none.
         for busy, idle in (slot[0].qubits, slot[0].qubits[::-1]) if slot[0].name == "swap" else ():
             if len(history[busy]) > 1 and history[idle][-1:] == history[busy][-2:-1]:
                 earlier, between = (slots[k] for k in history[busy][-2:])
@@ -163,6 +164,7 @@ def _moved(ops: list[Op], qubit: int) -> list[Op]:
 
 
 def _without_swap(slot: list[Op]) -> list[Op]:
+    """Return a slot's gates, with its swap as CX gates that absorb the gate before it."""
     if not slot or slot[-1].name != "swap":
         return slot
     *gates, swap = slot
@@ -170,7 +172,7 @@ def _without_swap(slot: list[Op]) -> list[Op]:
     there, back = (Op("cx", pair, (), FRAME) for pair in [(a, b), (b, a)])
     if not gates:
         return [there, back, there]
-    if gates[0].role is not FRAME and swap.role is FRAME:
+    if gates[0].role is not FRAME and swap.role is FRAME:  # Only the gate may get a control.
         return [*gates, there, back, there]
     if gates[0].name == "cx":
         return [back, there]

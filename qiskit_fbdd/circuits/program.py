@@ -186,11 +186,8 @@ class Program:
                 append_ops(circuit, targets, [op])
             else:
                 _, qubits, params, _ = op.at(theta) if op.role is SCALED else op
-                gate = (
-                    standard[op.standard_name]
-                    .base_class(*params)
-                    .control(num_controls, annotated=False)
-                )
+                gate = standard[op.standard_name].base_class(*params)
+                gate = gate.control(num_controls, annotated=False)
                 _append_exportably(circuit, gate, controls + [targets[q] for q in qubits])
         core = Program(phase=self.phase - self.frame_phase, scaled_phase=self.scaled_phase)
         if (phase := core._global_phase(theta)) is not None:
@@ -257,7 +254,7 @@ def inverted(ops: Sequence[Op]) -> list[Op]:
     for op in reversed(ops):
         name, qubits, params, role = op
         if params:
-            if len(params) > 1:
+            if len(params) > 1:  # The inverse of U or CU also exchanges phi and lambda.
                 params = (params[0], params[2], params[1], *params[3:])
             op = Op(_UNDONE_BY.get(name, name), qubits, tuple([-angle for angle in params]), role)
         elif name in _UNDONE_BY:

@@ -122,7 +122,7 @@ def _swapped(ops: list[Op], graph: rx.PyGraph, seed: int) -> tuple[list[Op], lis
         else:
             before[index] = [single for q in op.qubits for single in waiting.pop(q, ())]
     skeleton = _skeleton(ops, graph.num_nodes())
-    router = SabreSwap(
+    router = SabreSwap(  # Successive seeds take turns with the two heuristics.
         _as_map(graph), "lookahead" if seed % 2 else "decay", seed=seed, trials=_TRIALS
     )
     place, qubit_at = list(range(graph.num_nodes())), list(range(graph.num_nodes()))

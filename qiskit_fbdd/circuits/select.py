@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +14,14 @@ from .blocks.multi_controlled import cheapest_flip, estimate
 from .blocks.tokens import route
 from .program import FRAME, Op, Program, append_ops, count_cx, inverted
 from .terms import Term, append_program
+
+_Path = list[tuple[int, int]]
+"""The qubits that a decision tree tests on the way to a node, each with its value."""
+
+
+class _Leaf(NamedTuple):
+    z: int
+    path: _Path
 
 
 class Controlled(NamedTuple):
@@ -51,60 +59,16 @@ class Select:
             terms: The term of each index that occurs.
             budget: The most ancillas to use.
         """
-        whole = cls._by_tokens(n, terms, flag=None)
+        whole = _by_tokens(n, terms, is_flagged=False)
         if whole.num_ancillas <= budget:
             return whole
-        options = [cls._by_controls(n, terms, flag=None)]
-        for height in range(len(terms).bit_length() if budget else 0):
-            options += [cls._in_groups(n, terms, 1 << height, way) for way in _WAYS]
+        options = [_by_controls(n, terms, is_flagged=False)]
+        if budget:
+            for height in range(len(terms).bit_length()):
+                for within in (_by_tokens, _by_controls):
+                    options.append(_subtree_by_subtree(n, terms, 1 << height, within))
         fitting = (option for option in options if option.num_ancillas <= budget)
-        return min(fitting, key=lambda option: option._estimated_cx())
-
-    @classmethod
-    def _by_tokens(cls, n: int, terms: Mapping[int, Term], flag: int | None) -> Select:
-        """Walk the tree, so that each term has one control. Act only where ``flag`` is 1."""
-        tree, leaves = _decision_tree(n, sorted(terms), flag)
-        ops: list[Op] = []
-        visits: list[tuple[int, Controlled]] = []
-
-        def visit(u: int, token: int | None) -> None:
-            if u in leaves:
-                literals = [] if token is None else [(token, 1)]
-                visits.append((len(ops), Controlled(terms[leaves[u][0]], literals)))
-
-        num_ancillas = route(tree, [True] * tree.size, tree.num_vars, ops, visit)
-        steps: list[Op | Controlled] = []
-        done = 0
-        for place, term in visits:
-            steps += [*ops[done:place], term]
-            done = place
-        return cls([*steps, *ops[done:]], num_ancillas)
-
-    @classmethod
-    def _by_controls(cls, n: int, terms: Mapping[int, Term], flag: int | None) -> Select:
-        """Control each term by all the bits on its path, and by ``flag``."""
-        _, leaves = _decision_tree(n, sorted(terms), flag)
-        return cls([Controlled(terms[z], literals) for z, literals in leaves.values()])
-
-    @classmethod
-    def _in_groups(cls, n: int, terms: Mapping[int, Term], size: int, way: _Way) -> Select:
-        """Mark each subtree of at most ``size`` terms on the first ancilla, and apply them."""
-        steps: list[Op | Controlled] = []
-        widest, stack = 0, [(sorted(terms), list[tuple[int, int]]())]
-        while stack:
-            group, path = stack.pop()
-            if len(group) > size:
-                x = _first_difference(group)
-                for bit in (1, 0):
-                    stack.append(([z for z in group if z >> x & 1 == bit], [*path, (x, bit)]))
-                continue
-            controls = [x for x, _ in path]
-            mark = [Op("x", (x,), (), FRAME) for x, bit in path if not bit]
-            mark += cheapest_flip(controls, n, sorted(set(range(n)) - set(controls)))
-            inner = way(n, {z: terms[z] for z in group}, n)
-            steps += [*mark, *inner.steps, *inverted(mark)]
-            widest = max(widest, inner.num_ancillas)
-        return cls(steps, 1 + widest)
+        return min(fitting, key=Select._estimated_cx)
 
     def _estimated_cx(self) -> int:
         """Return about how many CX go into routing and controls, the terms' own gates aside."""
@@ -138,9 +102,8 @@ class Select:
         """Apply it under ``controls``, with the index register and the ancillas on ``wires``."""
         for step in self.steps:
             if isinstance(step, Controlled):
-                literals = [(q, 1) for q in controls] + [
-                    (wires[x], bit) for x, bit in step.literals
-                ]
+                literals = [(q, 1) for q in controls]
+                literals += [(wires[x], bit) for x, bit in step.literals]
                 step.term.append(circuit, system, literals)
             else:
                 append_ops(circuit, wires, [step])
@@ -170,8 +133,66 @@ class WrittenSelect:
         append_program(circuit, self.gates, list(controls), [*system, *wires])
 
 
-_Way = Callable[[int, Mapping[int, Term], int], Select]
-_WAYS: tuple[_Way, ...] = Select._by_tokens, Select._by_controls
+def _by_tokens(n: int, terms: Mapping[int, Term], is_flagged: bool) -> Select:
+    """Walk the tree with an ancilla for each level, so that each term has one control.
+
+    If ``is_flagged``, nothing is applied unless the flag, which is qubit ``n``, is 1.
+    """
+    tree, leaves = _decision_tree(n, sorted(terms), is_flagged)
+    routing: list[Op] = []
+    visits: list[tuple[int, Controlled]] = []  # Each term, and the routing gates before it.
+
+    def visit(u: int, token: int | None) -> None:
+        if u in leaves:
+            literals = [] if token is None else [(token, 1)]
+            visits.append((len(routing), Controlled(terms[leaves[u].z], literals)))
+
+    num_ancillas = route(tree, [True] * tree.size, tree.num_vars, routing, visit)
+    steps: list[Op | Controlled] = []
+    done = 0
+    for place, term in visits:
+        steps += [*routing[done:place], term]
+        done = place
+    return Select([*steps, *routing[done:]], num_ancillas)
+
+
+def _by_controls(n: int, terms: Mapping[int, Term], is_flagged: bool) -> Select:
+    """Control each term by all the bits on its path, and by the flag if there is one."""
+    _, leaves = _decision_tree(n, sorted(terms), is_flagged)
+    return Select([Controlled(terms[z], path) for z, path in leaves.values()])
+
+
+def _subtree_by_subtree(
+    n: int,
+    terms: Mapping[int, Term],
+    max_terms: int,
+    within: Callable[[int, Mapping[int, Term], bool], Select],
+) -> Select:
+    """For each subtree, flag whether the index is in it, select ``within`` it, and unflag."""
+    steps: list[Op | Controlled] = []
+    most_ancillas = 0
+    for indices, path in _subtrees(sorted(terms), max_terms):
+        controls = [x for x, _ in path]
+        borrowed = sorted(set(range(n)) - set(controls))
+        set_flag = [Op("x", (x,), (), FRAME) for x, bit in path if not bit]
+        set_flag += cheapest_flip(controls, n, borrowed)
+        inner = within(n, {z: terms[z] for z in indices}, True)
+        steps += [*set_flag, *inner.steps, *inverted(set_flag)]
+        most_ancillas = max(most_ancillas, inner.num_ancillas)
+    return Select(steps, 1 + most_ancillas)
+
+
+def _subtrees(indices: list[int], max_size: int) -> Iterator[tuple[list[int], _Path]]:
+    """Split sorted indices into subtrees of at most ``max_size``, each with the path to it."""
+    stack: list[tuple[list[int], _Path]] = [(indices, [])]
+    while stack:
+        group, path = stack.pop()
+        if len(group) <= max_size:
+            yield group, path
+            continue
+        x = _first_difference(group)
+        for bit in (1, 0):
+            stack.append(([z for z in group if z >> x & 1 == bit], [*path, (x, bit)]))
 
 
 def _first_difference(indices: list[int]) -> int:
@@ -180,12 +201,13 @@ def _first_difference(indices: list[int]) -> int:
 
 
 def _decision_tree(
-    n: int, indices: list[int], flag: int | None
-) -> tuple[NodeTable, dict[int, tuple[int, list[tuple[int, int]]]]]:
-    """Return a tree with a node for each index as a leaf, and each leaf's index and path.
+    n: int, indices: list[int], is_flagged: bool
+) -> tuple[NodeTable, dict[int, _Leaf]]:
+    """Return a tree that tells sorted indices apart, and its leaves by their node.
 
-    If there is a ``flag``, which is qubit ``n``, the root tests it first.
+    If ``is_flagged``, the root tests qubit ``n`` first.
     """
+    # Routing visits only inner nodes, so a leaf is one: a dummy test with both edges to terminal 1.
     var, low, high = [-1, -1, 0], [0, 1, 1], [0, 1, 1]
     stack: list[tuple[int, list[int]]] = [(2, indices)]
     while stack:
@@ -198,12 +220,12 @@ def _decision_tree(
             var += 0, 0
             low += 1, 1
             high += 1, 1
-    if flag is None:
-        tree = make_table(n, var, low, high, 2)
+    if is_flagged:
+        tree = make_table(n + 1, [*var, n], [*low, 0], [*high, 2], root=len(var))
     else:
-        tree = make_table(n + 1, [*var, flag], [*low, 0], [*high, 2], len(var))
+        tree = make_table(n, var, low, high, root=2)
     leaves = {}
     for z in indices:
         *path, (leaf, _, _) = tree.path(z | 1 << n)
-        leaves[leaf] = z, [(tree.var[u], bit) for u, bit, _ in path]
+        leaves[leaf] = _Leaf(z, [(tree.var[u], bit) for u, bit, _ in path])
     return tree, leaves

@@ -113,6 +113,7 @@ def _append_gate(
 
 
 def _holds_matrix(gate: Gate) -> bool:
+    """Whether a gate is defined by gates alone, with a ``UnitaryGate`` at some depth."""
     parts = getattr(gate.definition, "data", ())
     inner = [part.operation for part in parts if not part.is_standard_gate()]
     return all(isinstance(part, Gate) for part in inner) and any(

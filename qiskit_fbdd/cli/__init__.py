@@ -33,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, RuntimeError, MemoryError) as error:
         say("error", str(error) or "out of memory")
     except KeyboardInterrupt:
-        return 130
+        return 130  # The shell's status for Ctrl-C.
     else:
         for warning in caught:
             say("warning", warning.message)

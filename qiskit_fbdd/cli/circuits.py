@@ -8,7 +8,7 @@ from argparse import Namespace
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import cast
 
 from qiskit import qasm3, qpy
 
@@ -70,8 +70,9 @@ def cost_oracle(cost: CostFunction, arguments: Namespace) -> int:
     return _finish(cost, gate, arguments, [f"input qubits: {_qubit_list(cost.var_names, 0)}"])
 
 
-def _options(arguments: Namespace) -> Any:
-    return {name: getattr(arguments, name, None) for name in Options.__annotations__}
+def _options(arguments: Namespace) -> Options:
+    """Return the gates' options from the flags of the same names."""
+    return cast(Options, {name: getattr(arguments, name, None) for name in Options.__annotations__})
 
 
 def _oracle_input(

@@ -22,6 +22,8 @@ _FLAG_FOR = {
     "effort=": "--effort ",
     "coupling_map": "--coupling-map",
 }
+"""The first key that matches wins, so one that starts with another must come before it."""
+
 _USERS_TEXT = r"(?<!\S)(?:'[^']*'|\S*[./\\][A-Za-z]\S*)"
 """A quoted word or a file's name, which stays as it is even if it holds a keyword."""
 _PIECES = re.compile("|".join([_USERS_TEXT, *map(re.escape, _FLAG_FOR)]))

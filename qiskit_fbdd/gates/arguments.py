@@ -27,8 +27,10 @@ FunctionLike: TypeAlias = (
 )
 
 _HasWidth: TypeAlias = WFBDD | FBDD | Formula | str | StabilizerState | Clifford
+"""The inputs that say how many qubits they have, so that ``num_qubits`` does not apply."""
 
 _LABELS = {"0": (1, 0), "1": (0, 1), "+": (1, 1), "-": (1, -1), "r": (1, 1j), "l": (1, -1j)}
+"""The two amplitudes, up to their norm, of each letter of a label as Qiskit writes it."""
 
 
 @runtime_checkable

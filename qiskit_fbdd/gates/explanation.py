@@ -8,6 +8,7 @@ from .recipe import Recipe
 from .resources import Resources, of_cost
 
 _MOST_RUNNERS_UP = 4
+"""Enough to show what came close, and few enough to read at a glance."""
 
 
 def explanation(recipe: Recipe, resources: Resources) -> str:
@@ -16,7 +17,8 @@ def explanation(recipe: Recipe, resources: Resources) -> str:
     lines = [f"Chosen: {resources}", f"Steps: {' -> '.join(plan.chain)}"]
     others = [(method, cost) for method, cost in outcome.costs if method != plan.method]
     if recipe.method != "auto":
-        lines.append(f"No other construction was tried. method='auto' compares all {_count()}.")
+        count = len(registry.METHODS) - 1  # All but "auto" itself.
+        lines.append(f"No other construction was tried. method='auto' compares all {count}.")
     elif others:
         lines.append("Runners-up:")
         for method, cost in others[:_MOST_RUNNERS_UP]:
@@ -24,10 +26,6 @@ def explanation(recipe: Recipe, resources: Resources) -> str:
     else:
         lines.append("Runners-up: none, since no other construction was expected to come close.")
     return "\n".join([*lines, _on_effort(outcome.is_complete, recipe.goal)])
-
-
-def _count() -> int:
-    return len(registry.METHODS) - 1
 
 
 def _on_effort(is_complete: bool, goal: Goal) -> str:

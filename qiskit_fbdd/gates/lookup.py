@@ -16,6 +16,9 @@ from .composite import CompositeGate
 _Flip = tuple[int, ...]
 """An X gate on the last qubit, controlled by the others."""
 
+_Stage = tuple[list[_Flip], list[_Flip]]
+"""The gates to do and undo, and the gates to run between the two."""
+
 
 class DiagramLookup(CompositeGate):
     """Takes ``|node>|y>`` to ``|node>|y xor word(node)>``, by mixed-polarity multi-controlled X.
@@ -67,9 +70,8 @@ class DiagramLookup(CompositeGate):
         ones = {u: targets for u, targets in ones.items() if targets}
         self._stages = _narrow(a, ones) if layout == "narrow" else _wide(a, ones, num_data)
         used = (q for frame, core in self._stages for flip in frame + core for q in flip)
-        super().__init__(
-            "diagram_lookup", num_data, max([num_data - 1, *used]) + 1 - num_data, [], label
-        )
+        num_qubits = max([num_data, *(q + 1 for q in used)])
+        super().__init__("diagram_lookup", num_data, num_qubits - num_data, [], label)
 
     @property
     def diagram(self) -> Diagram:
@@ -90,8 +92,8 @@ class DiagramLookup(CompositeGate):
         """Return the word that the gate writes for an address, as an integer.
 
         Args:
-            node: The address, as an integer or a bitstring. The root's is ``diagram.num_nodes +
-                1``.
+            node: The address, as an integer or a bitstring. The root's is
+                ``diagram.num_nodes + 1``.
 
         Example:
             >>> from qiskit_fbdd import FBDD
@@ -125,7 +127,7 @@ class DiagramLookup(CompositeGate):
         for width in self._widths:
             word, value = divmod(word, 1 << width)
             fields.append(value)
-        half = 2 ** (self._precision - 1)
+        half = 2 ** (self._precision - 1)  # The sign bit, in two's complement.
         parts = [((value ^ half) - half) / (half - 1) for value in fields[3:]]
         return *fields[:3], *map(complex, parts[::2], parts[1::2])
 
@@ -140,38 +142,42 @@ class DiagramLookup(CompositeGate):
                         circuit.x(target)
 
 
-def _narrow(a: int, ones: dict[int, list[int]]) -> list[tuple[list[_Flip], list[_Flip]]]:
-    """Return, for each node, the gates to do and undo, and the gates to run between the two.
+def _narrow(address_width: int, ones: dict[int, list[int]]) -> list[_Stage]:
+    """Return a stage for each node, given the qubits that its word sets.
 
-    ``a`` is the width of the address, and ``ones`` has the qubits that each node's word sets.
+    One multi-controlled X flips the first of them, and CX gates around it spread that flip.
     """
-    stages = []
+    address, stages = range(address_width), []
     for node, (first, *others) in ones.items():
-        frame: list[_Flip] = [(q,) for q in range(a) if not node >> q & 1]
-        stages.append((frame + [(first, q) for q in others], [(*range(a), first)]))
+        negations: list[_Flip] = [(q,) for q in address if not node >> q & 1]
+        stages.append((negations + [(first, q) for q in others], [(*address, first)]))
     return stages
 
 
-def _wide(a: int, ones: dict[int, list[int]], first: int) -> list[tuple[list[_Flip], list[_Flip]]]:
+def _wide(address_width: int, ones: dict[int, list[int]], first_ancilla: int) -> list[_Stage]:
     """Copy the address, flag each node, copy each flag for each 1 in its word, and add them up."""
-    fresh, frame = count(first), list[_Flip]()
+    fresh, frame = count(first_ancilla), list[_Flip]()
 
     def copies(source: int, number: int) -> list[int]:
+        """Return ``number`` qubits with the source's value. Each layer of CX doubles them."""
         made = [source, *islice(fresh, max(0, number - 1))]
         frame.extend((made[k - (1 << k.bit_length() - 1)], made[k]) for k in range(1, len(made)))
         return made
 
-    def tree(qubits: Sequence[int], conjoin: bool) -> int:
+    def tree(qubits: Sequence[int], is_and: bool) -> int:
+        """Return a qubit with the AND of these, on new ancillas, or with their XOR, in place."""
         queue = list(qubits)
         for k in range(0, 2 * len(queue) - 2, 2):
-            frame.append((queue[k], queue[k + 1], *islice(fresh, conjoin)))
+            pair = queue[k], queue[k + 1]
+            frame.append((*pair, next(fresh)) if is_and else pair)
             queue.append(frame[-1][-1])
         return queue[-1]
 
-    columns: dict[int, list[int]] = {}
-    for (node, targets), *address in zip(ones.items(), *[copies(q, len(ones)) for q in range(a)]):
+    addresses = zip(*[copies(q, len(ones)) for q in range(address_width)])
+    flags_for: dict[int, list[int]] = {}  # By word qubit, a flag from each node that sets it.
+    for (node, targets), address in zip(ones.items(), addresses):
         frame.extend((qubit,) for q, qubit in enumerate(address) if not node >> q & 1)
-        for target, cell in zip(targets, copies(tree(address, True), len(targets))):
-            columns.setdefault(target, []).append(cell)
-    core: list[_Flip] = [(tree(cells, False), target) for target, cells in columns.items()]
+        for target, flag in zip(targets, copies(tree(address, is_and=True), len(targets))):
+            flags_for.setdefault(target, []).append(flag)
+    core: list[_Flip] = [(tree(flags, is_and=False), q) for q, flags in flags_for.items()]
     return [(frame, core)]

@@ -45,9 +45,10 @@ class Resources:
     fidelity: float = 1.0
 
     def __str__(self) -> str:
+        about = "about " if self.is_estimate else ""
         return (
             f"{self.method}: {_counted(self.num_qubits, 'qubit')} "
-            f"({_counted(self.num_ancillas, 'ancilla')}), {'about ' * self.is_estimate}"
+            f"({_counted(self.num_ancillas, 'ancilla')}), {about}"
             f"{self.num_cx:,} CX, depth {self.depth:,}, {self.num_t:,} T, "
             f"{_counted(self.num_rotations, 'rotation')}"
         ) + (f", fidelity {self.fidelity:.9g}" if self.fidelity < 1 else "")
@@ -74,4 +75,4 @@ def of_cost(method: str, num_data: int, cost: Cost, is_estimate: bool) -> Resour
 
 
 def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

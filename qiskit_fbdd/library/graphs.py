@@ -9,6 +9,9 @@ import rustworkx as rx
 from ..diagrams.core.limits import DEFAULT_MAX_NODES, LimitError
 from ..inputs.fbdd import FBDD
 
+_FIRST_LIMIT, _GROWTH = 8_000, 8
+"""The node limit of the first round of tries, and its factor. A bad order then fails quickly."""
+
 
 def independent_sets(
     graph: rx.PyGraph | rx.PyDiGraph, *, max_nodes: int = DEFAULT_MAX_NODES
@@ -36,10 +39,8 @@ def independent_sets(
     for u, v in graph.edge_list():
         neighbours[qubit[u]].add(qubit[v])
         neighbours[qubit[v]].add(qubit[u])
-    # Try every order under a small limit first, so that a bad one costs little.
-    orders, limit = list(_orders(neighbours)), 1000
+    orders, limit = list(_orders(neighbours)), min(_FIRST_LIMIT, max_nodes)
     while True:
-        limit = min(8 * limit, max_nodes)
         built = []
         for order in orders:
             try:
@@ -50,10 +51,15 @@ def independent_sets(
             return min(built, key=lambda diagram: diagram.num_nodes)
         if limit == max_nodes:
             raise LimitError(f"the graph is too wide for the node limit of {max_nodes:,}")
+        limit = min(_GROWTH * limit, max_nodes)
 
 
 def _in_order(neighbours: list[set[int]], order: list[int], max_nodes: int) -> FBDD:
-    """A state is the bitset of the blocked vertices, counted from the current one."""
+    """Return the diagram that tests the vertices in this order.
+
+    The automaton's state is a mask of the vertices that a chosen neighbour blocks, in which bit 0
+    is the current vertex.
+    """
     place = {vertex: k for k, vertex in enumerate(order)}
     blocks = [
         sum(1 << place[v] - place[u] for v in adjacent if place[v] >= place[u])

@@ -35,6 +35,7 @@ def h_function(n: int) -> FBDD:
     x, y, z = ([2 + block * n + i for i in range(n)] for block in range(3))
 
     def f(selected: list[int], counted: list[int]) -> int:
+        """Return the node that counts ones, and then tests the variable that the count selects."""
         tests = [builder.node(var, 0, 1) for var in selected]
         return count_ones(builder, counted, [*tests, 0, *tests])
 

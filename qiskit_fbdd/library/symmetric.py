@@ -50,6 +50,7 @@ def dicke(n: int, k: int) -> WFBDD:
 def count_ones(builder: Builder, variables: Sequence[int], targets: Sequence[int]) -> int:
     """Return a node that leads to ``targets[k]`` where ``k`` of the ``variables`` are 1."""
     # Only the counts at which the target changes need nodes, so a W state takes linear time.
+    # A run is the least count of ones so far that leads to a node, and that node.
     runs = [(k, node) for k, node in enumerate(targets) if not k or node != targets[k - 1]]
     for level in reversed(range(len(variables))):
         above = [(0, runs[0][1])]

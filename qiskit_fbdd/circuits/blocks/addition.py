@@ -23,7 +23,7 @@ def add(addend: Sequence[int], total: Sequence[int], carries: Sequence[int]) -> 
         ops += stage
     for k, stage in reversed(list(enumerate([*stages, []]))):
         ops += inverted(stage)
-        ops += [Op("cx", (source, total[k])) for source in [addend[k], *carries[:k][-1:]]]
+        ops += _xor([addend[k], carries[k - 1] if k else None], total[k])
     return ops
 
 

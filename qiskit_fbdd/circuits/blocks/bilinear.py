@@ -65,6 +65,7 @@ def sparsified(
     while sides and form.size <= _MAX_SPARSIFIED:
         count = len(ops)
         for side, wires in sides:
+            # Adding row j to row i takes out the ones that they share, and puts in the rest of j.
             gains = 2 * side @ side.T - side.sum(axis=1)
             np.fill_diagonal(gains, 0)
             i, j = divmod(int(gains.argmax()), len(side))
@@ -102,7 +103,7 @@ def _groups(matrix: np.ndarray) -> Iterator[tuple[list[int], np.ndarray]]:
             shared = overlaps[group].sum(axis=0)[left]
             options = []
             for k in np.argsort(-shared, kind="stable")[:_CANDIDATES]:
-                if shared[k] > 2:
+                if shared[k] > 2:  # Making a sum and undoing it takes two CX.
                     more = sums | entries[left[k]] << len(group)
                     cx = np.count_nonzero(more) + sum(c.bit_count() for _, c, _ in _gray_walk(more))
                     saved = weights[group].sum() + weights[left[k]] - cx

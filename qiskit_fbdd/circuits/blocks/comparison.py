@@ -25,7 +25,7 @@ class Comparison:
         least = sum(min(w, 0) for w in self._weights.values())
         most = sum(max(w, 0) for w in self._weights.values())
         top = max(bound - least - 1, most - bound).bit_length()
-        self._offset = (1 << top) - bound
+        self._offset = (1 << top) - bound  # With this added, digit `top` says whether it holds.
         # The low digits do not depend on multiples of high powers of two, so they skip these.
         self._bits = sorted(weights, key=lambda q: -(self._weights[q] & -self._weights[q]))
         self._chain = [*self._bits, *range(first_ancilla, first_ancilla + top)]
@@ -40,6 +40,7 @@ class Comparison:
         """
         links = [Op("cx", (b, a), (), FRAME) for a, b in pairwise(self._chain)]
         place = {q: k for k, q in enumerate(self._chain[::-1])}
+        # Sorted along the chain, one mask differs from the next on few wires.
         masks = sorted(angles, key=lambda m: sorted(place.get(q, -1 - q) for q in members(m))[::-1])
         # The flag is undone as it ends, so only the qubits outside the chain must be taken off it.
         end = sum(1 << q for q in members(masks[-1]) if q in place)
@@ -73,6 +74,8 @@ class Comparison:
         program.ops += [Op("cx", (b, a)) for a, b in pairwise(chain)]
         weights = dict(self._weights)
         for k, digit in enumerate([*self._chain[len(chain) :], self.flag]):
+            # The phase, in half turns, that each qubit gives this digit. Lower digits subtract
+            # themselves, so that the total is a whole number of half turns.
             turns = {q: weights[q] % (2 << k) / (1 << k) for q in chain}
             if digit == self.flag:
                 turns.update({q: turns[q] + 1 for q in members(added)})

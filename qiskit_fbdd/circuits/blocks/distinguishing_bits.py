@@ -15,6 +15,9 @@ _CLASS_KEY = np.uint64(0x9E3779B97F4A7C15)
 _MAX_THOROUGH_ENTRIES = 1 << 20
 """The thorough search sorts rows squared times patterns hashes; this many take milliseconds."""
 
+_MAX_UNHALVED = 16
+"""A shorter block of rows is tried row by row: if most must stay, halving doubles the tries."""
+
 
 @lru_cache(maxsize=64)
 def _keys(count: int) -> np.ndarray:
@@ -59,7 +62,7 @@ def needed_bits(
     if classes.min() == classes.max():
         return [], 1
     terms = _hash_terms(bits)
-    # Rows can go if the patterns without them are as many with their classes as without.
+    # A row can go if no two classes then share a pattern: adding the class splits no pattern.
     marks = classes.astype(np.uint64) * _CLASS_KEY
     hashes, kept = terms.sum(axis=0), list(range(len(bits)))
     count, droppable = int(_count(hashes)), kept[:]
@@ -84,16 +87,15 @@ def needed_bits(
             hashes, count = option, fewer
         elif len(block) == 1:
             kept.append(block.start)
-        else:
+        elif len(block) > _MAX_UNHALVED:
             half = len(block) // 2
-            blocks += (
-                [block[half:], block[:half]]
-                if len(block) > 16
-                else [range(k, k + 1) for k in block[::-1]]
-            )
+            blocks += block[half:], block[:half]
+        else:
+            blocks += [range(k, k + 1) for k in block[::-1]]
     return kept, count
 
 
 def _count(hashes: np.ndarray) -> np.ndarray:
+    """Return the number of different values along the last axis."""
     ordered = np.sort(hashes, axis=-1)
     return (ordered[..., 1:] != ordered[..., :-1]).sum(axis=-1) + 1

@@ -63,7 +63,7 @@ class GraphState:
         """
         rows = self.rows[:]
         walk: list[int] = []
-        excess = least = best = 0
+        excess = least = best = 0  # The cost over the first graph's, its least, and where that was.
         for attempt in range(tries):
             v = rng.randrange(len(rows))
             if not rows[v]:
@@ -91,7 +91,7 @@ class GraphState:
         """
         rows, layer = self.rows, [0] * len(self.rows)
         while any(rows):
-            best = (-math.inf, 0, 0, 0)
+            best = (-math.inf, 0, 0, 0)  # The score, the control, the target and the edges toggled.
             for c, row in enumerate(rows):
                 near, degree = row, row.bit_count()
                 for u in ones(row):
@@ -109,7 +109,7 @@ class GraphState:
             _, c, t, mask = best
             self._undo(c, t, mask)
             layer[c] = layer[t] = max(layer[c], layer[t]) + 1
-            self.sparsify(min(len(rows), 8), rng)
+            self.sparsify(min(len(rows), 8), rng)  # Only a few tries, since they follow each gate.
 
     def disentangle_dense(self, depth_weight: float) -> None:
         """As :meth:`disentangle` with no complementation, by matrices, which suit a dense graph."""

@@ -21,6 +21,7 @@ _SYNTHESES = (
     *("1_dirty_kg24", "n_dirty_m15", "n_dirty_i15"),
     *("noaux_sp22", "noaux_hp24"),
 )
+"""Qiskit's functions ``synth_mcx_...``, for clean ancillas, for dirty ones and for none."""
 
 MAX_WITHOUT_ANCILLA = 4
 """On up to this many qubits, the ``2**k - 2`` CX of a Gray code walk leave no use for ancillas."""
@@ -48,10 +49,14 @@ def estimate(k: int, clean: int, dirty: int, sign: bool) -> int:
         return 1
     if k <= MAX_WITHOUT_ANCILLA:
         return max(0, 2**k - 2)
-    if not sign and clean:
+    if not sign and clean:  # A flip of the ancilla, a controlled phase, and the flip again.
         return 2 * estimate(k, clean - 1, dirty + 1, True) + 2
-    if not sign or not clean + dirty:
-        return min(k**3 // 4, 8 * k * k, 130 * k if sign else 8 * k * k)
+    # The rest approximate the counts of the constructions below, and of Qiskit's syntheses.
+    halving_cx = min(k**3 // 4, 8 * k * k)
+    if not sign:
+        return halving_cx
+    if not clean + dirty:
+        return min(halving_cx, 130 * k)
     if clean:
         return 6 * k - 12
     return 8 * k - 20 if dirty >= k // 2 - 1 else 12 * k - 30
@@ -73,9 +78,10 @@ def _sign_on_ones(k: int, clean: int, dirty: int) -> Program:
         return Program(phase=math.pi)
     if k <= 2:
         return Program([Op("c" * (k - 1) + "z", tuple(range(k)))])
-    options = [_phase_on_ones(k, 0, 0).with_angle(math.pi)] if k <= _MAX_HALVED else []
-    options += signs_by_qiskit(k, clean, dirty) if k > MAX_WITHOUT_ANCILLA else []
-    return min(options or [_phase_on_ones(k, 0, 0).with_angle(math.pi)], key=lambda p: p.cx)
+    options = signs_by_qiskit(k, clean, dirty) if k > MAX_WITHOUT_ANCILLA else []
+    if not options or k <= _MAX_HALVED:
+        options.insert(0, _phase_on_ones(k, 0, 0).with_angle(math.pi))  # First, to win a tie.
+    return min(options, key=lambda program: program.cx)
 
 
 def signs_by_qiskit(k: int, clean: int, dirty: int) -> list[Program]:
@@ -87,10 +93,11 @@ def signs_by_qiskit(k: int, clean: int, dirty: int) -> list[Program]:
         if bool(ancillas) != ("noaux" in name) and hasattr(synthesis, f"synth_mcx_{name}"):
             circuit = getattr(synthesis, f"synth_mcx_{name}")(k - 1)
             if circuit.num_qubits <= k + ancillas:
-                options.append(program := Program())
+                program = Program()
                 program.add("h", k - 1)
                 program.add_circuit(circuit, range(circuit.num_qubits))
                 program.add("h", k - 1)
+                options.append(program)
     return options
 
 
@@ -110,10 +117,8 @@ def by_halving(k: int, rz_under: Callable[[Sequence[int], int, float], list[Op]]
     # An Rz on each qubit under those before it leaves half its angle on them.
     ops = [op for t in range(k) for op in rz_under(range(t), t, 0.5 ** (k - 1 - t))]
     # With phase gates in place of the Rz gates, no global phase is left to write.
-    is_rotation = [op.name == "rz" and op.role is not FRAME for op in ops]
-    return Program(
-        [op._replace(name="p") if yes else op for op, yes in zip(ops, is_rotation)]
-    ).scaled()
+    ops = [op._replace(name="p") if op.name == "rz" and op.role is not FRAME else op for op in ops]
+    return Program(ops).scaled()
 
 
 def _rz_under(controls: Sequence[int], target: int, angle: float) -> list[Op]:
@@ -153,7 +158,8 @@ def z_to_y(control: int, target: int) -> list[Op]:
 def cheapest_flip(controls: Sequence[int], target: int, dirty: Sequence[int]) -> list[Op]:
     """A multi-controlled X up to relative phases, which borrows qubits where that pays."""
     if len(controls) <= _MAX_UNBORROWED or not dirty:
-        (program := Program()).extend(_relative_phase_program(len(controls)), [*controls, target])
+        program = Program()
+        program.extend(_relative_phase_program(len(controls)), [*controls, target])
         return program.ops
     return _flip(controls, target, (), dirty)
 

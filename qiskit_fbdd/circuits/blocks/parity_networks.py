@@ -53,6 +53,8 @@ def greedy(
     network: ParityNetwork = []
     layer = np.zeros(num_qubits)
     while len(rows := rows[rows.sum(axis=1) > 1]):
+        # A row is a parity, as the wires that XOR to it now. The score of a CX is the change in
+        # the sum of the logarithms of their numbers, so short parities count most.
         sizes = rows.sum(axis=1)
         longer, shorter = np.log1p(1 / sizes), np.log1p(-1 / sizes)
         score = (rows.T * (shorter - longer)) @ rows + longer @ rows

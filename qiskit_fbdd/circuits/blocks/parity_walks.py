@@ -37,6 +37,18 @@ _MAX_RETRIED_ROWS = 256
 _MAX_DENSE_BITS = 20
 """The Walsh transform of this many bits has a million terms, as many as the largest plan has CX."""
 
+_MAX_QUICK_BITS = 10
+"""The Walsh transform of this many bits is so quick that it is tried beside any other walk."""
+
+_MAX_DETOUR_BITS = 16
+"""A greedy walk may be stuck many times, so the transform that finds its way on must be short."""
+
+_MAX_WEIGHED_ROWS = 300
+"""Finding what is new in every move takes a product of matrices, which is slow past this."""
+
+_MIN_NEW_SQUARE = 1e-4
+"""A mask whose signs add less than this to the span, in squared norm, is passed with no angle."""
+
 _MIN_OVERLAP = 0.05
 """A mask that overlaps the residual by less makes no progress."""
 
@@ -99,14 +111,12 @@ def solve(
     if num_rows < 1 << num_bits and num_rows <= MAX_ROWS:
         if _is_scattered(num_bits, num_rows) and (walk := _random_walk(bits, angles)):
             return walk
-        # In a small table the first move matters, above all where angles repeat.
-        max_bits = 16 if closed else 8
-        max_rows = 24 if closed or _has_repeats(angles) else 8
-        tries_every_start = num_bits <= max_bits and num_rows <= max_rows
-        # In other tables another first move is tried only if the walk stalls.
+        tries_every_start = _first_move_matters(num_bits, angles, closed)
+        # Otherwise another first move is tried only if the walk stalls.
         retries = range(num_bits if num_rows <= _MAX_RETRIED_ROWS else 0)
         starts = range(num_bits) if tries_every_start else [None, *retries]
         for start in starts:
+            # A walk must beat the best so far. The first has stalled at thrice the usual length.
             longest = min(map(length, walks)) - 1 if walks else 3 * num_rows + 2 * num_bits
             walk = _greedy(bits, angles, start, longest)
             if spend is not None and start is not None and not tries_every_start:
@@ -115,7 +125,7 @@ def solve(
                 walks.append(walk)
                 if not tries_every_start and len(walk[0]) <= estimate(num_bits, num_rows):
                     break
-    if num_bits <= (10 if walks else _MAX_DENSE_BITS):
+    if num_bits <= (_MAX_QUICK_BITS if walks else _MAX_DENSE_BITS):
         coefficients = spectrum(full_table(bits, angles))
         num_masks = np.count_nonzero(np.abs(coefficients) > _NEGLIGIBLE)
         if all(num_masks <= len(moves) for moves, _ in walks):
@@ -123,6 +133,16 @@ def solve(
     if not walks:
         raise Unsolved
     return min(walks, key=length)
+
+
+def _first_move_matters(num_bits: int, angles: np.ndarray, closed: bool) -> bool:
+    """Whether a table is small enough to try every first move.
+
+    The limits are wider where that gains more: for a closed walk, and where angles repeat.
+    """
+    max_bits = 16 if closed else 8
+    max_rows = 24 if closed or _has_repeats(angles) else 8
+    return num_bits <= max_bits and len(angles) <= max_rows
 
 
 def way_back(moves: list[int]) -> set[int]:
@@ -193,13 +213,15 @@ def _random_walk(bits: np.ndarray, angles: np.ndarray) -> Walk | None:
 
 
 def _is_exact(coefficients: np.ndarray, columns: np.ndarray, angles: np.ndarray) -> bool:
-    rounding = np.abs(coefficients).sum() * 2e-16
+    rounding = np.abs(coefficients).sum() * 2e-16  # Each angle is stored as a double.
     return bool(np.abs(coefficients @ columns - angles).max() + rounding < _RESIDUAL)
 
 
 def _greedy(bits: np.ndarray, angles: np.ndarray, start: int | None, longest: int) -> Walk | None:
     """Always move to the mask that explains the most of what is left (matching pursuit).
 
+    A mask's *column* is its sign on each pattern, and ``here`` is the current one. ``basis`` is an
+    orthonormal basis of the columns so far, and ``residual`` the part of the angles outside it.
     The arrays are small, so the loop is written to make few calls of NumPy.
     """
     num_bits, num_rows = bits.shape
@@ -212,7 +234,7 @@ def _greedy(bits: np.ndarray, angles: np.ndarray, start: int | None, longest: in
     known, left, rng = basis[:0], 0.0, None
     for _ in range(longest + 1):
         new_part = here - known.dot(here).dot(known)
-        if (square := new_part.dot(new_part)) > 1e-4:
+        if (square := new_part.dot(new_part)) > _MIN_NEW_SQUARE:
             if square < num_rows / 16:  # So much cancelled that rounding must be projected out.
                 new_part -= known.dot(new_part).dot(known)
             new_part *= square**-0.5
@@ -228,13 +250,14 @@ def _greedy(bits: np.ndarray, angles: np.ndarray, start: int | None, longest: in
             least = _MIN_OVERLAP * left
             gains = [abs(x) if abs(x) >= least else 0.0 for x in options.dot(residual).tolist()]
             if any(gains):
-                if num_rows <= 300:  # Few enough to divide each gain by the length of its new part.
+                if num_rows <= _MAX_WEIGHED_ROWS:  # Divide each gain by the length of its new part.
                     inside = options.dot(known.T)
                     squares = np.einsum("ij,ij->i", inside, inside).tolist()
-                    gains = [g / max(num_rows - s, 1e-4) ** 0.5 for g, s in zip(gains, squares)]
+                    new_squares = [max(num_rows - square, _MIN_NEW_SQUARE) for square in squares]
+                    gains = [gain / square**0.5 for gain, square in zip(gains, new_squares)]
                 enough = _TIE * max(gains)
                 pending = [next(bit for bit, gain in enumerate(gains) if gain >= enough)]
-            elif num_bits <= 16:  # No neighbour helps, so head for the nearest mask that does.
+            elif num_bits <= _MAX_DETOUR_BITS:  # No neighbour helps: head for a mask that does.
                 far = np.abs(spectrum(full_table(bits, residual)))
                 strong = np.flatnonzero(far > far.max() / 4 / _TIE).tolist()
                 pending = members(mask ^ min(strong, key=lambda m: (m ^ mask).bit_count()))
@@ -249,6 +272,7 @@ def _greedy(bits: np.ndarray, angles: np.ndarray, start: int | None, longest: in
 def _with_coefficients(
     moves: list[int], used: list[int], basis: np.ndarray, columns: np.ndarray, angles: np.ndarray
 ) -> Walk | None:
+    """Solve for the angle at each mask that is ``used``, unless that is too inexact."""
     basis, columns = basis[: len(used)], columns[: len(used)]
     found = np.linalg.solve(basis @ columns.T, basis @ angles)
     if not _is_exact(found, columns, angles):

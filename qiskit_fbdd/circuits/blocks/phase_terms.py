@@ -66,6 +66,7 @@ class PhaseTerms:
         in_plus = set(range(self.num_qubits) if self.on_uniform else ())
 
         def visit(control: int, target: int, parity: int) -> None:
+            """Add a CX, and then the phase of the parity that it makes, if that is still due."""
             if target not in in_plus:
                 program.add("cx", control, target)
                 in_plus.discard(control)

@@ -64,13 +64,14 @@ def walk_gates(
     """
     moves, angles = walk
     flip = "cz" if rotation == "ry" else "cx"
+    # A flip with no partner is not undone, so one for each such bit is a core gate.
     odd = parity_walks.way_back(moves)
     ops: list[Op] = []
     if rotation == "rz":
         ops += [Op(flip, (wires[move], target), (), FRAME) for move in sorted(odd)]
         odd.clear()
     for k in reversed(range(len(angles))):
-        if abs(angles[k]) > 1e-15:
+        if abs(angles[k]) > 1e-15:  # Anything less is the rounding error of a zero.
             ops.append(Op(rotation, (target,), (angles[k],)))
         if k:
             move = moves[k - 1]
@@ -123,7 +124,8 @@ def directions(pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         signs_differ = np.sign(w0.real) * np.sign(w1.real) < 0
         return np.where(signs_differ, -theta, theta), np.zeros(len(theta))
     relative = np.where((w0 != 0) & (w1 != 0), np.angle(w1) - np.angle(w0), 0)
-    half_turns = np.floor(relative / np.pi + 0.4321)  # No common phase lies on this boundary.
+    # Round to a multiple of pi. With the usual 0.5, rounding errors would decide a phase of i.
+    half_turns = np.floor(relative / np.pi + 0.4321)
     return np.where(half_turns % 2, -theta, theta), relative - np.pi * half_turns
 
 

@@ -89,6 +89,7 @@ def _schedule(table: NodeTable, nodes: list[int], low: list[int], high: list[int
         for u in reversed(nodes):
             for child in (low[u], high[u]):
                 depth[child] = max(depth[child], depth[u] + 1)
+    # A node is private if it has one parent, and a tree if all the nodes below it are private.
     is_tree, is_private = [False] * len(low), [True] + [False] * (len(low) - 1)
     for u in nodes:
         is_tree[u] = is_private[low[u]] and is_private[high[u]]
@@ -190,6 +191,7 @@ def _flip(x: int) -> Op:
 def _toffoli(
     gates: list[Op], token: int, x: int, bit: int, target: int, is_clean: bool = False
 ) -> None:
+    """Append gates that flip ``target`` where the token is set and variable ``x`` is ``bit``."""
     toffoli = Op(AND if is_clean else "rccx", (token, x, target), (), FRAME)
     if bit:
         gates.append(toffoli)

@@ -18,7 +18,9 @@ def spectrum(values: np.ndarray) -> np.ndarray:
     return result
 
 
-_hadamard = cache(lambda size: hadamard(size, float))
+@cache
+def _hadamard(size: int) -> np.ndarray:
+    return hadamard(size, float)
 
 
 def full_table(bits: np.ndarray, values: np.ndarray) -> np.ndarray:

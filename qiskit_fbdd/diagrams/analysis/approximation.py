@@ -57,6 +57,7 @@ def simplified(table: NodeTable, fidelity: float, simplify: Simplify) -> Approxi
     for u in reversed(table.inner):
         masses[table.low[u]] += masses[u] * abs(table.w0[u]) ** 2
         masses[table.high[u]] += masses[u] * abs(table.w1[u]) ** 2
+    # Bisect on the base-2 logarithm of the probability that each node may lose.
     best, least, most = Approximation(table, 1.0), -40.0, 1.0
     for _ in range(BISECTIONS):
         middle = (least + most) / 2
@@ -87,6 +88,7 @@ def rounded(w0: complex, w1: complex, share: float) -> tuple[complex, complex]:
 
 
 def _moved(table: NodeTable, shares: list[float], simplify: Simplify) -> Approximation:
+    """Simplify each node's weights, children first, with its own share to lose."""
     w0, w1 = [0j, 0j], [0j, 0j]
     overlaps = [0j, 1 + 0j]  # Of each node's new state with its old one.
     for u in table.inner:

@@ -39,10 +39,10 @@ class Reordering:
         Sifting moves one variable at a time. ``restarts`` also moves whole blocks: it sifts
         again from the reversed order and from rotated ones.
         """
-        if len(table.inner) < 3:
+        if len(table.inner) < 3:  # No order has fewer nodes.
             return table
         try:
-            best = Levels.of(table, self.work // 8)
+            best = Levels.of(table, self.work // 8)  # Leave work for a few passes over it.
         except LimitError:
             return table
         start, n = best.size, len(best.order)
@@ -50,7 +50,7 @@ class Reordering:
         for cut in (0, n // 3, 2 * n // 3) if restarts else ():
             other = best.copy()
             order = best.order[cut:] + best.order[:cut] if cut else best.order[::-1]
-            try:
+            try:  # Give up on a start that takes half the work left, or in which the size explodes.
                 other.reorder(order, min(self.work // 2, 20 * n * best.size))
             except LimitError:
                 self.work -= other.work
@@ -64,7 +64,7 @@ class Reordering:
 
         A split that gains nothing at once is followed up ``patience`` more times.
         """
-        if len(table.inner) < 6:
+        if len(table.inner) < 6:  # Too few for two branches with orders of their own.
             return table
         best = None
         for x, halves in self._promising_splits(table):
@@ -118,8 +118,9 @@ class Reordering:
     ) -> list[tuple[int, list[tuple[NodeTable, complex]]]]:
         """Return the variables whose cofactors are smallest as they stand, with those cofactors."""
         variables = dict.fromkeys(table.var[:1:-1])
+        # Each variable's cofactors are two passes over the table, and weights make those slower.
         work = len(variables) * len(table.var) * (16 if table.is_weighted else 4)
-        if 4 * work > self.work:
+        if 4 * work > self.work:  # Too little would be left to sift them.
             return []
         self.work -= work
         splits = [(x, [_cofactor(table, x, bit) for bit in (0, 1)]) for x in variables]
@@ -133,6 +134,7 @@ def compress(table: NodeTable, effort: float) -> NodeTable:
         raise ValueError(f"effort must be positive and under a million, not {effort!r}")
     work = int(effort * _REWRITES_PER_EFFORT)
     found = [table, reduce(table)]
+    # Ordering a free diagram gets a small share of the work, but always room for a small one.
     start = ordered(found[1], max(4096, work // 50))
     if start is not None:
         search = Reordering(work)

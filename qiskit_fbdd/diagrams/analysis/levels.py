@@ -19,6 +19,7 @@ _GRID = 1e12
 """Weights that round to the same multiple of its inverse are equal but for rounding."""
 
 _NOWHERE: Node = (-1, -1, 0, 0)
+"""Stands for the child of an edge of weight zero."""
 
 
 class Levels:
@@ -127,12 +128,14 @@ class Levels:
 
 
 def _size(level: list[Node]) -> int:
+    """Count the nodes whose two edges differ, by more than the rounding of their weights."""
     if len(level[0]) == 2:
         return sum([low != high for low, high in level])
     return sum([low != high or abs(w0 - w1) > 1e-11 for low, high, w0, w1 in level])
 
 
 def _exchange(upper: list[Node], lower: list[Node]) -> list[list[Node]]:
+    """Return the two levels with their variables exchanged, by regrouping the grandchildren."""
     index: dict[Node, int] = {}
     top = []
     for low, high in upper:
@@ -142,6 +145,7 @@ def _exchange(upper: list[Node], lower: list[Node]) -> list[list[Node]]:
 
 
 def _exchange_weighted(upper: list[Node], lower: list[Node]) -> list[list[Node]]:
+    """As :func:`_exchange`. Each new lower node is normalised, and its factor moves up."""
     index: dict[tuple[int, ...], int] = {}
     bottom: list[Node] = []
 
@@ -160,6 +164,7 @@ def _exchange_weighted(upper: list[Node], lower: list[Node]) -> list[list[Node]]
         return found, scale
 
     def child(low: int, high: int, a: complex, b: complex) -> tuple[int, complex]:
+        """Return the lower node whose weights are a multiple of ``(a, b)``, and that factor."""
         size = abs(a)
         norm = math.hypot(size, abs(b))
         if norm < 1e-300:

@@ -195,6 +195,7 @@ def _distance(levels: Levels, terms: Terms) -> float:
 
 
 def _merged(rows: np.ndarray, nodes: np.ndarray, mass: np.ndarray) -> Sequence[np.ndarray]:
+    """Join the rows that reach one node with the same coefficients, and add their masses."""
     cells = np.rint(rows * (_CELLS_PER_TURN / math.tau)).astype(np.int64) % _CELLS_PER_TURN
     keys = np.ascontiguousarray(np.column_stack([nodes, cells]))
     whole = keys.view(f"V{keys.itemsize * keys.shape[1]}").ravel()

@@ -164,5 +164,5 @@ class Polynomial:
 def _joins(terms: int, rows: int, columns: int) -> int:
     """Estimate the CX of the products: one each, or fewer if groups share all their sums."""
     few, many = sorted((rows, columns))
-    size = max(1, many.bit_length() - 3)
+    size = max(1, many.bit_length() - 3)  # A group then has far fewer sums than readers.
     return min(terms, few * ((1 << size) + many - (many >> size)) // size)

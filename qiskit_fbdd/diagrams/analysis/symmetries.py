@@ -68,7 +68,7 @@ def weight_amplitudes(levels: Levels) -> dict[int, complex] | None:
                 error += abs(values[0]) ** 2 + abs(values[1]) ** 2
             if children:
                 following[k] = min(children), values[0] * shares[0] + values[1] * shares[1]
-        if error > 1e-18:
+        if error > 1e-18:  # The square of the distance by which sharing nodes may move a state.
             return None
         reached = following
     return {k: amplitude for k, (_, amplitude) in reached.items() if amplitude}

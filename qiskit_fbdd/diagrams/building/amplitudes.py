@@ -262,7 +262,7 @@ class _Reducer:
         tolerance = self.tolerance
         sizes = np.abs(pairs)
         norms = np.hypot(sizes[:, 0], sizes[:, 1])
-        # A sub-state has 2**var amplitudes, whose noise adds up in squares. The cap avoids overflow.
+        # A sub-state has 2**var amplitudes, whose noise adds in squares. The cap avoids overflow.
         noise = self._noise * 2 ** min(var / 2, 60)
         negligible = sizes < np.minimum(tolerance / 2 * norms, noise)[:, np.newaxis]
         children[negligible], pairs[negligible] = 0, 0

@@ -99,6 +99,7 @@ def to_table(top: Conjunction | None, num_vars: int, max_nodes: int) -> NodeTabl
     rows: dict[tuple[Decision, int], int] = {}
 
     def chain(conjunction: Conjunction, rest: int, decided: int) -> Call[int]:
+        """Return the node of ``conjunction and rest``, without the variable ``decided`` above."""
         conjunction = conjunction.flat()
         for part in sorted(conjunction.decisions, key=lambda part: -part.size):
             if (key := (part, rest)) not in rows:

@@ -22,7 +22,7 @@ def is_dd(function: object) -> bool:
     return (
         type(function).__module__.startswith("dd.")
         and hasattr(function, "bdd")
-        and not (hasattr(function, "zdd"))
+        and not hasattr(function, "zdd")
     )
 
 

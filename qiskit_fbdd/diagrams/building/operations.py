@@ -36,6 +36,7 @@ class _FreeProduct:
         self._operation = operation
         self._builder = Builder(num_vars, DEFAULT_MAX_NODES)
         self._below = [0, 0]
+        """For each node, a mask of the variables that it and its descendants test."""
         self._restricted: dict[tuple[int, int], dict[int, int]] = {}
         self._visits = 0
 

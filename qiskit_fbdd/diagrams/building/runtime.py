@@ -113,4 +113,4 @@ def _let_old_threads_end() -> None:
 
 
 def _stack_size(num_levels: int) -> int:
-    return _BASE_STACK + (num_levels * _STACK_PER_LEVEL >> 20 << 20)
+    return _BASE_STACK + (num_levels * _STACK_PER_LEVEL >> 20 << 20)  # In whole MiB.

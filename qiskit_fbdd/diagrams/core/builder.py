@@ -115,6 +115,7 @@ ONE = Edge(1, 1 + 0j)
 
 
 def _split(value: complex) -> tuple[complex, int]:
+    """Return the mantissa and the exponent, as ``math.frexp`` does for a real number."""
     exponent = math.frexp(max(abs(value.real), abs(value.imag)))[1]
     return complex(math.ldexp(value.real, -exponent), math.ldexp(value.imag, -exponent)), exponent
 
@@ -158,6 +159,7 @@ class WeightedBuilder(_Rows):
         if low == high and abs(w0 - w1) <= self.tolerance:
             return low
         # Close pairs have close projections, so a match is in this cell or the nearer neighbour.
+        # The direction is arbitrary, but shorter than 1.
         projection = 0.61 * w0.real + 0.23 * w0.imag + 0.53 * w1.real + 0.47 * w1.imag
         position = projection / (2 * self.tolerance)
         cell = math.floor(position)

@@ -16,7 +16,7 @@ def locally_normalized(table: NodeTable) -> NodeTable:
     for u in table.inner:
         a, b = w0[u], w1[u]
         largest = max(abs(a.real), abs(a.imag), abs(b.real), abs(b.imag))
-        if not 1e-100 < largest < 1e100:
+        if not 1e-100 < largest < 1e100:  # Rescale first, or the norm could overflow or vanish.
             if not largest:
                 continue
             a, b = (complex(w.real / largest, w.imag / largest) for w in (a, b))
@@ -49,6 +49,7 @@ def uniform_weight_distribution(table: NodeTable) -> NodeTable:
 
 
 def _root_of_ratio(part: int, whole: int) -> float:
+    """Return ``sqrt(part / whole)``, even where that ratio is too small for a float."""
     shift = (whole.bit_length() - part.bit_length()) // 2
     return math.ldexp(math.sqrt((part << 2 * shift) / whole), -shift) if part else 0.0
 
@@ -115,6 +116,7 @@ def product_weighted(table: NodeTable, pairs: Sequence[tuple[complex, complex]])
     filled: dict[tuple[int, int], Edge] = {}
 
     def fill(u: int, edge: Edge, skipped: int) -> Edge:
+        """Return ``edge``, the state of node ``u``, under a new node for each skipped level."""
         pending = []
         while edge.node and skipped and (u, skipped) not in filled:
             pending.append(skipped)

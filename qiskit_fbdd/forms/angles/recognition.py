@@ -102,6 +102,7 @@ def by_set(angles: np.ndarray) -> Iterator[Parts]:
     unusual, last = np.flatnonzero(~agree(angles, usual, _SAME)), len(angles) - 1
     if not len(unusual):
         return
+    # The inputs to fit around: all zeros, all ones, and the bitwise majority of the unusual ones.
     middle = sum(1 << k for k in members(last) if (unusual >> k & 1).mean() > 0.5)
     centres = dict.fromkeys([0, last, middle])
     guesses = [np.full(len(angles), usual)]

@@ -54,6 +54,7 @@ def interpolate(function: GridFunction, order: Sequence[int], aim: float) -> Fit
     best, idle = Fit([], math.inf), 0
     pivots: list[np.ndarray] = [np.zeros((0, n), dtype=bool)] * n
     for sweep in range(_MAX_SWEEPS):
+        # The n cuts, whose errors add in squares, get a quarter of the aim. So does compression.
         tensors, pivots = cross.sweep(pivots, aim / (4 * math.sqrt(n)), is_back=sweep % 2 == 1)
         sites = mps.canonical([*map(Site, order, tensors)], aim / 4)
         error = cross.check([site.tensor for site in sites])

@@ -6,7 +6,8 @@ One more qubit, between Hadamard gates, chooses between the two.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -51,50 +52,82 @@ def entry_angles(profiles: Mapping[int, Profile]) -> EntryAngles:
     width = is_averaged + len(column_bits) + len(index_bits)
     runs = {code: _runs(profile.values) for code, profile in by_code.items()}
     num_runs = sum(np.count_nonzero(entries != 1) for _, entries in runs.values())
-    is_mask = bool(((values == 0) | (values == 1)).all())
-    is_real = not values.imag.any()
-
-    def angles(entries: np.ndarray) -> np.ndarray:
-        """Return a row for each entry, with its angle for each value of the averaging qubit."""
-        if not is_averaged:
-            return np.angle(entries)[:, np.newaxis]
-        if is_mask:  # Signs are cheaper than the phases i and -i.
-            return np.outer(entries == 0, [0, np.pi])
-        phi = np.zeros(len(entries)) if is_real else np.angle(entries)
-        theta = np.arccos(np.clip(entries.real if is_real else np.abs(entries), -1, 1))
-        return np.column_stack([phi + theta, phi - theta])
-
+    angles = partial(
+        _angles,
+        is_averaged=is_averaged,
+        is_mask=bool(((values == 0) | (values == 1)).all()),
+        is_real=not values.imag.any(),
+    )
+    form: AngleTable | ConditionalSum
     if width > _SHORT_TABLE_BITS and num_runs <= MAX_RUNS:
-        builder, pieces = NetworkBuilder(width), []
+        builder, pieces = NetworkBuilder(width), list[Piece]()
+        first_index_var = width - len(index_bits)
         for code, (starts, entries) in runs.items():
-            first = width - len(index_bits)
-            selected = [variable(first + k) ^ (~code >> k & 1) for k in range(len(index_bits))]
-            number = [variable(is_averaged + column_bits.index(b)) for b in by_code[code].bits]
-            stops = [*starts[1:], 1 << len(number)]
-            for start, stop, row in zip(starts, stops, angles(entries).tolist()):
-                terms = tuple(t for t in [(TRUE, row[0]), (variable(0), row[-1] - row[0])] if t[1])
-                if terms:
-                    inside = [
-                        _at_least(builder, number, start),
-                        _at_least(builder, number, stop) ^ 1,
-                    ]
-                    pieces.append(Piece(builder.all([*selected, *inside]), terms))
+            selected = [
+                variable(first_index_var + k) ^ (~code >> k & 1) for k in range(len(index_bits))
+            ]
+            column = [variable(is_averaged + column_bits.index(b)) for b in by_code[code].bits]
+            pieces += _pieces_of_runs(builder, selected, column, starts, angles(entries))
         form = ConditionalSum.of(builder, pieces, is_scaled=False)
-        return EntryAngles(form, is_averaged, column_bits, index_bits)
-    if width > MAX_TABLE_BITS:
+    elif width <= MAX_TABLE_BITS:
+        form = AngleTable(angles(_listed(by_code, len(index_bits), column_bits)).ravel())
+    else:
         raise LimitError(
             f"its entries take a table of 2^{width} angles or {num_runs:,} runs of equal values, "
             f"over the limits of 2^{MAX_TABLE_BITS} and {MAX_RUNS}"
         )
-    table = np.full((1 << len(index_bits), 1 << len(column_bits)), np.nan, dtype=complex)
+    return EntryAngles(form, is_averaged, column_bits, index_bits)
+
+
+def _angles(entries: np.ndarray, *, is_averaged: bool, is_mask: bool, is_real: bool) -> np.ndarray:
+    """Return a row for each entry, with its angle for each value of the averaging qubit.
+
+    ``is_mask`` says that the whole matrix has only entries 0 and 1, and ``is_real`` only real ones.
+    """
+    if not is_averaged:
+        return np.angle(entries)[:, np.newaxis]
+    if is_mask:  # Signs are cheaper than the phases i and -i.
+        return np.outer(entries == 0, [0, np.pi])
+    phi = np.zeros(len(entries)) if is_real else np.angle(entries)
+    theta = np.arccos(np.clip(entries.real if is_real else np.abs(entries), -1, 1))
+    return np.column_stack([phi + theta, phi - theta])
+
+
+def _pieces_of_runs(
+    builder: NetworkBuilder,
+    selected: list[int],
+    column: list[int],
+    starts: list[int],
+    angles: np.ndarray,
+) -> Iterator[Piece]:
+    """Yield a piece for each run of equal entries on one diagonal, unless its angles are zero.
+
+    Args:
+        builder: Makes the conditions. Its variable 0 is the averaging qubit, if there is one.
+        selected: Literals that all hold where the index register selects this diagonal.
+        column: The literals of the column's number, lowest bit first.
+        starts: The first column of each run.
+        angles: A row for each run, from :func:`_angles`.
+    """
+    stops = [*starts[1:], 1 << len(column)]
+    for start, stop, row in zip(starts, stops, angles.tolist()):
+        terms = [(TRUE, row[0]), (variable(0), row[-1] - row[0])]
+        if nonzero := tuple((literal, angle) for literal, angle in terms if angle):
+            inside = [_at_least(builder, column, start), _at_least(builder, column, stop) ^ 1]
+            yield Piece(builder.all([*selected, *inside]), nonzero)
+
+
+def _listed(by_code: Mapping[int, Profile], index_width: int, column_bits: list[int]) -> np.ndarray:
+    """Return an entry for every value of the column's bits and, above them, of the index's."""
+    table = np.full((1 << index_width, 1 << len(column_bits)), np.nan, dtype=complex)
     for code, (bits, entries) in by_code.items():
         shape = [2 if bit in bits else 1 for bit in reversed(column_bits)]
         table[code] = np.broadcast_to(entries.reshape(shape), [2] * len(shape)).ravel()
-    listed = AngleTable(angles(_filled(table.ravel())).ravel())
-    return EntryAngles(listed, is_averaged, column_bits, index_bits)
+    return _filled(table.ravel())
 
 
 def _gathered(number: int, bits: list[int]) -> int:
+    """Return the number that some bits of another spell."""
     return sum((number >> bit & 1) << k for k, bit in enumerate(bits))
 
 

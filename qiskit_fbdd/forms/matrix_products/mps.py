@@ -64,7 +64,7 @@ def find_sites(levels: Levels, sites: list[Site]) -> Iterator[int]:
     found so far, the last one first.
     """
     columns = [[np.array(column) for column in zip(*level)] for level in levels.nodes]
-    masses: list[np.ndarray] = [np.ones(1)]
+    masses: list[np.ndarray] = [np.ones(1)]  # By level, the probability of reaching each node.
     for (low, high, w0, w1), width in zip(columns, map(len, levels.nodes[1:])):
         flows = np.abs(np.r_[w0, w1]) ** 2 * np.tile(masses[-1], 2)
         masses.append(np.bincount(np.maximum(np.r_[low, high], 0), flows, width))

@@ -97,6 +97,8 @@ class _Value:
 
 
 class _Evaluation:
+    """Runs the postfix tokens of one expression on a stack of sums."""
+
     def __init__(self, text: str, builder: NetworkBuilder) -> None:
         self._text, self._builder = text, builder
         self.products = Products(builder)
@@ -132,7 +134,7 @@ class _Evaluation:
         if word in ("+", "-"):
             right = right.times(-1) if word == "-" else right
             few, many = sorted([left.terms, right.terms], key=len)
-            many += few
+            many += few  # In place, so that a long sum takes linear time.
             return _Value(many, left.constant + right.constant)
         if word == "*" and not (left.terms and right.terms):
             return left.times(right.constant) if left.terms else right.times(left.constant)
@@ -146,10 +148,10 @@ class _Evaluation:
             else:
                 holds = self._compare(word, left, right)
             return _Value([(holds, 1)], last=right)
-        join = (
-            builder.all if word in ("&", "and") else builder.parity if word == "^" else builder.any
-        )
-        return _truth(join([self._literal(left, token), self._literal(right, token)]))
+        operands = [self._literal(left, token), self._literal(right, token)]
+        if word == "^":
+            return _truth(builder.parity(operands))
+        return _truth(builder.all(operands) if word in ("&", "and") else builder.any(operands))
 
     def _product(self, token: Token, left: _Value, right: _Value) -> _Value:
         if len(left.terms) == len(right.terms) == 1 and not (left.constant or right.constant):

@@ -31,6 +31,10 @@ class _Run(NamedTuple):
     """Whether to undo the nodes that are not wanted."""
 
 
+_Part = _Run | list[int]
+"""A run that is still to be split, or a list of moves."""
+
+
 def moves(reads: Reads, wanted: Collection[int], budget: int) -> Iterator[tuple[list[int], int]]:
     """Yield moves that end with the wanted nodes held, a few at a time, and the nodes looked at.
 
@@ -42,15 +46,13 @@ def moves(reads: Reads, wanted: Collection[int], budget: int) -> Iterator[tuple[
     Raises:
         TooFewPebbles: The budget is too small.
     """
-    stack: list[_Run | list[int]] = [
-        _Run(_cone(reads, wanted, reads), {*wanted}, budget, uncomputes=False)
-    ]
+    stack: list[_Part] = [_Run(_cone(reads, wanted, reads), {*wanted}, budget, uncomputes=False)]
     while stack:
         run = stack.pop()
         if not isinstance(run, _Run):
             yield run, 0
             continue
-        parts: list[_Run | list[int]]
+        parts: list[_Part]
         if len(run.nodes) <= run.room:
             parts = [
                 run.nodes,
@@ -64,7 +66,7 @@ def moves(reads: Reads, wanted: Collection[int], budget: int) -> Iterator[tuple[
         stack += map(_reversed, parts) if run.backwards else reversed(parts)
 
 
-def _reversed(part: _Run | list[int]) -> _Run | list[int]:
+def _reversed(part: _Part) -> _Part:
     return part._replace(backwards=not part.backwards) if isinstance(part, _Run) else part[::-1]
 
 
@@ -82,24 +84,25 @@ def _cone(reads: Reads, tops: Collection[int], among: Collection[int]) -> list[i
     return order
 
 
-def _in_segments(reads: Reads, run: _Run) -> list[_Run | list[int]]:
+def _in_segments(reads: Reads, run: _Run) -> list[_Part]:
     """Split a run into segments, if the values that pass between them leave room to work."""
     nodes, size = run.nodes, len(run.nodes)
     last = {u: k for k, v in enumerate(nodes) for u in reads[v]} | dict.fromkeys(run.wanted, size)
-    ends = [last[v] for v in nodes]
+    ends = [last[v] for v in nodes]  # Where each value is last read.
     # The mean number of values that are computed and still to be read.
     passing = max(1, round(sum(end - k for k, end in enumerate(ends) if end < size) / size))
-    for least_depth in (1, 2):
-        parts: list[_Run | list[int]] = []
-        undo: list[_Run | list[int]] = []
+    # First try segments that fit as they are, and then longer ones that must be split again.
+    for may_nest in (False, True):
+        parts: list[_Part] = []
+        undo: list[_Part] = []
         start, room, to_come = 0, run.room, len(run.wanted)
         while size - start > room > 1:
             # The wanted nodes of later segments are still held when this one is undone.
             free = room - min(to_come, room // 2) if run.uncomputes else room
-            length = free if least_depth == 1 else _length(size - start, free, passing)
+            length = _length(size - start, free, passing) if may_nest else free
             stop = _segment_end(ends, start, length, room)
             kept = {nodes[k] for k in range(start, stop) if ends[k] >= stop}
-            spare = kept - run.wanted
+            spare = kept - run.wanted  # Kept only for later segments, and undone after them.
             to_come -= len(kept) - len(spare)
             # A segment that does not fit is split again, and its parts pass values on too.
             needed = len(kept) + passing if stop - start > room else len(kept)
@@ -108,8 +111,9 @@ def _in_segments(reads: Reads, run: _Run) -> list[_Run | list[int]]:
             parts.append(_Run(nodes[start:stop], kept, room))
             if run.uncomputes and spare:
                 cone = _cone(reads, spare, set(nodes[start:stop]) - run.wanted)
-                undo.append(_Run(cone, spare, room - len(kept - spare) - to_come, backwards=True))
-                if min(len(cone), len(spare) + passing) > room - len(kept - spare) - to_come:
+                room_to_undo = room - len(kept - spare) - to_come
+                undo.append(_Run(cone, spare, room_to_undo, backwards=True))
+                if min(len(cone), len(spare) + passing) > room_to_undo:
                     break
             start, room = stop, room - len(kept)
         if size - start <= room:
@@ -142,7 +146,7 @@ def _segment_end(ends: list[int], start: int, length: int, room: int) -> int:
     return start + 1 + min(range(length // 2, length), key=lambda k: kept[k] / (k + 1))
 
 
-def _by_cones(reads: Reads, run: _Run) -> list[_Run | list[int]]:
+def _by_cones(reads: Reads, run: _Run) -> list[_Part]:
     """Compute each wanted node from scratch, which shares nothing and so holds the least."""
     if len(run.wanted) == 1:
         *below, top = run.nodes
@@ -151,7 +155,7 @@ def _by_cones(reads: Reads, run: _Run) -> list[_Run | list[int]]:
             raise TooFewPebbles
         undo = [_Run(below, inputs, run.room - 1, backwards=True)] if run.uncomputes else []
         return [_Run(below, inputs, run.room), [top], *undo]
-    among, parts = set(run.nodes), list[_Run | list[int]]()
+    among, parts = set(run.nodes), list[_Part]()
     for held, v in enumerate(v for v in run.nodes if v in run.wanted):
         parts.append(_Run(_cone(reads, [v], among), {v}, run.room - held))
         among.remove(v)

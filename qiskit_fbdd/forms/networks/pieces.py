@@ -126,6 +126,8 @@ def _outputs(
 
 
 class _Decomposer:
+    """Makes the pieces, each once. A value is a parity, whose negation is ``value ^ _TRUE``."""
+
     def __init__(self, num_vars: int, style: Style) -> None:
         self._num_vars, self._style = num_vars, style
         self._atoms: dict[Piece, int] = {}
@@ -144,12 +146,12 @@ class _Decomposer:
                 odd ^= parity
             return frozenset(odd)
         if (node.operator, node.weights, node.bound) == (Operator.AT_LEAST, (1, 1, 1), 2):
-            a, b, c = inputs
+            a, b, c = inputs  # Their majority takes one AND.
             return self._product([a ^ c, b ^ c], c)
         digits = self._sum(inputs, node.weights)
         if node.operator is Operator.EXACTLY:
             return self._all(d if node.bound >> k & 1 else d ^ _TRUE for k, d in enumerate(digits))
-        enough = _TRUE
+        enough = _TRUE  # Whether the digits so far reach the bound's: an AND or an OR for each.
         for k, digit in enumerate(digits):
             negation = _FALSE if node.bound >> k & 1 else _TRUE
             enough = self._product([digit ^ negation, enough ^ negation]) ^ negation
@@ -164,6 +166,8 @@ class _Decomposer:
     def finish(self, value: Parity, one_term: bool) -> Decomposition:
         """Return what a value depends on, with the last products as terms."""
         pieces = {atom: piece for piece, atom in self._atoms.items()}
+        # The value is the XOR of `terms` and of the atoms in `rest`. To open one of those, which
+        # nothing else needs, is to move its product to the terms, where it takes no qubit.
         needed, terms, rest = set[int](), [], set(value)
         may_open = self._style.top_arity > 1 and not (one_term and len(value - _TRUE) > 1)
         for atom, piece in reversed(pieces.items()):
@@ -205,7 +209,8 @@ class _Decomposer:
         return self._product([*plain, *waiting])
 
     def _choice(self, selector: Parity, low: Parity, high: Parity) -> Parity:
-        if high <= _TRUE:
+        """``high if selector else low``, which is ``low ^ selector & (low ^ high)``."""
+        if high <= _TRUE:  # A constant is the cheaper addend.
             selector, low, high = selector ^ _TRUE, high, low
         return self.as_atom(self._product([selector, low ^ high], low))
 
@@ -245,17 +250,18 @@ class _Decomposer:
         return self.as_atom(ab ^ c), carry
 
     def _product(self, given: Iterable[Parity], addend: Parity = _FALSE) -> Parity:
+        """The AND of some factors XOR the addend, as a new piece unless it is trivial."""
         factors = dict.fromkeys(factor for factor in given if factor != _TRUE)
         if _FALSE in factors or any(factor ^ _TRUE in factors for factor in factors):
             return addend
         if len(factors) < 2:
             return next(iter(factors), _TRUE) ^ addend
+        # A factor is formed on an atom that no other has. One that has none becomes an atom.
         times = Counter(atom for factor in factors for atom in factor)
         times[ONE] = 0
         apart = tuple(f if any(times[a] == 1 for a in f) else self.as_atom(f) for f in factors)
-        if apart != tuple(
-            factors
-        ):  # A parity that has become an atom may be another factor already.
+        # A parity that has become an atom may be another factor already.
+        if apart != tuple(factors):
             return self._product(apart, addend)
         return self._add(Piece(apart, addend - _TRUE)) ^ (addend & _TRUE)
 

@@ -253,6 +253,7 @@ def _terms_on_support(state: WFBDD, select: _UnitaryMap) -> dict[int, Term]:
     terms = {as_index(z, state.num_vars): Term.of(v) for z, v in select.items()}
     if len(terms) < len(select):
         raise ValueError("select lists an index twice, as an integer and as a bitstring")
+    # List some more than there are terms, so that the error can name one that is missing.
     support = nonzero_amplitudes(state_table(state), max(2 * len(terms), 1024))
     if support is None:
         raise ValueError(f"select has {len(terms)} unitaries, but the state has more nonzeros")

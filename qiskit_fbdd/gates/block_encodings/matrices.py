@@ -98,6 +98,7 @@ def shift_parts(shifts: Shifts, options: Options) -> tuple[WFBDD, WrittenSelect]
 
 
 def _phase_of(weight: complex) -> Profile:
+    """Return the constant profile of a weight's phase, rounded so that equal phases are equal."""
     return Profile((), np.round([weight / abs(weight)], 15))
 
 
@@ -118,6 +119,7 @@ def _diagonal(angles: EntryAngles, n: int, num_data: int, goal: Goal) -> tuple[P
 def _adder(
     addend: list[int | None], total: list[int], num_data: int, goal: Goal
 ) -> tuple[Program, int]:
+    """Return the best adder that fits the goal, and its ancillas."""
     adders = [add_by_carries(addend, total, num_data, in_place=way) for way in (True, False)]
     adders.append((add_by_phases(addend, total), 0))
     fitting = (adder for adder in adders if adder[1] <= goal.max_ancillas)

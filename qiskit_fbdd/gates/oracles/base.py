@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import cast
 
 from qiskit.circuit import Operation, QuantumCircuit
@@ -56,7 +56,7 @@ class Oracle(DiagramGate):
         method: str | None,
         options: Options,
     ) -> tuple[FBDD | Formula, Form]:
-        """An expression stays a formula wherever there is a search."""
+        """Return the function and its form. An expression stays a formula if there is a search."""
         will_search = method == "auto" or (method is None and self._searches(options))
         if isinstance(function, str) and (will_search or method == "network"):
             function, var_order = Formula.from_expression(function, var_order), None
@@ -114,8 +114,11 @@ def source_of(given: FBDD | Formula) -> NodeTable | Network:
 def _under_controls(task: Task, num_controls: int) -> Task:
     """Return the task whose outputs hold only where some new last variables all do."""
     if not isinstance(task.form, Network | ConditionalSum):
-        return reduce(lambda wider, _: wider.with_control(), range(num_controls), task)
-    builder = NetworkBuilder((n := task.form.num_vars) + num_controls)
+        for _ in range(num_controls):
+            task = task.with_control()
+        return task
+    n = task.form.num_vars
+    builder = NetworkBuilder(n + num_controls)
     controls = builder.all(map(variable, range(n, n + num_controls)))
     if isinstance(form := task.form, ConditionalSum):
         new = dict(zip(form.network.outputs, builder.insert(form.network)))

@@ -31,6 +31,7 @@ def annealed(network: Network, moves: int, seed: int) -> list[int] | None:
     firsts = np.cumsum([0, *map(len, groups[:-1])])
 
     def crossing(positions: np.ndarray) -> np.ndarray:
+        """Return for each level how many groups have signals on both sides of it."""
         spread = positions[members]
         begun = np.bincount(np.minimum.reduceat(spread, firsts), minlength=n + 1)
         ended = np.bincount(np.maximum.reduceat(spread, firsts), minlength=n + 1)
@@ -39,6 +40,7 @@ def annealed(network: Network, moves: int, seed: int) -> list[int] | None:
     positions = np.arange(1, n + 1)
     noise = np.random.RandomState(seed)  # Unlike a Generator's, its stream never changes.
     for move, temperature in enumerate(np.geomspace(_HOTTEST, _COLDEST, moves)):
+        # With signal k last and then first, count the crossings above and below any place for it.
         k = move % n
         positions -= positions > positions[k]
         positions[k] = n
@@ -47,6 +49,7 @@ def annealed(network: Network, moves: int, seed: int) -> list[int] | None:
         below = crossing(positions)
         bits = _BITS_PER_GROUP * (np.array([above, below[::-1]]) - above.max())
         sums = np.exp2(bits.clip(-_MAX_BITS, _MAX_BITS)).cumsum(axis=1)
+        # The Gumbel noise draws a place from the Boltzmann distribution.
         place = 1 + np.argmin(np.log(sums[0] + sums[1, ::-1]) - temperature * noise.gumbel(size=n))
         positions += positions >= place
         positions[k] = place

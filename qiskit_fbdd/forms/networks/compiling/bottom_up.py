@@ -112,6 +112,7 @@ class _Sums:
         ]
 
     def at_least(self, bound: int) -> Function:
+        """Return the function that holds where the sum reaches ``bound``."""
         stack = [(0, bound)]
         while stack:
             depth, rest = stack[-1]

@@ -45,7 +45,7 @@ def covered(graph: Graph) -> Generator[int, None, Graph]:
         yield steps(visits=20 + 9 * len(found))
     cover = _Cover({signal: found[0] for signal, found in cuts.items()}, len(graph.gates))
     cover.hold([a >> 1 for a in graph.outputs], 1)
-    for _ in range(2):
+    for _ in range(2):  # Twice, since each choice changes what the others share.
         for signal, found in cuts.items():
             if cover.uses[signal] and len(found) > 1:
                 cover.choose(signal, found)

@@ -23,6 +23,7 @@ _AFFINE = 0x0117
 """The monomials of degree 0 and 1."""
 
 _CUBIC, _QUARTIC = 0x6880, 0x8000
+"""Those of degree 3 and 4. Bit ``m`` stands for the monomial of the inputs in the mask ``m``."""
 
 
 @cache
@@ -66,7 +67,7 @@ def _cases(num_ands: int) -> dict[int, _Products]:
     if not num_ands:
         return {0: ()}
     found: dict[int, _Products] = {}
-    num_cases = (35, 988, 1024)[num_ands - 1]
+    num_cases = (35, 988, 1024)[num_ands - 1]  # With the linear case, they add up to 2048.
     # A stride spreads the first tries over unlike circuits, which soon covers every case.
     shorter = list(_cases(num_ands - 1).values())
     for products in (products for start in range(31) for products in shorter[start::31]):
