@@ -50,7 +50,7 @@ def test_a_public_formula(run, public_data):
 
 
 def test_the_users_own_words_are_not_reworded_as_flags(run, tmp_path):
-    (path := tmp_path / "max_nodes_effort=2.cnf").write_text("p cnf 1 1\ncoupling_map 0\n")
+    (path := tmp_path / "max_nodes_effort=2.cnf").write_text("p cnf 1 1\n1 coupling_map 0\n")
     assert f"{path}, line 2: expected a literal, found 'coupling_map'" in run("info", path)[2]
     path.write_text(TIMETABLE.read_text())
     error = run("info", path, "--max-nodes", "5")[2]
