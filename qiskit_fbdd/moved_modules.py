@@ -11,6 +11,7 @@ from types import ModuleType
 _MOVED = {
     "qiskit_fbdd.diagrams.fbdd": "qiskit_fbdd.inputs.fbdd",
     "qiskit_fbdd.diagrams.wfbdd": "qiskit_fbdd.inputs.wfbdd",
+    "qiskit_fbdd.diagrams.limits": "qiskit_fbdd.diagrams.core.limits",
     "qiskit_fbdd.diagrams.core.network": "qiskit_fbdd.forms.networks.network",
     "qiskit_fbdd.formulas": "qiskit_fbdd.inputs",
     "qiskit_fbdd.formulas.formula": "qiskit_fbdd.inputs.formula",

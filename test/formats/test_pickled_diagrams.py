@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from qiskit_fbdd import FBDD, WFBDD, FBDDPhaseOracle, WFBDDStatePreparation, verify
+from qiskit_fbdd import FBDD, WFBDD, FBDDPhaseOracle, LimitError, WFBDDStatePreparation, verify
 
 NAMES = ("rain", "hose", "roof")
 NUMBERS = ("x0", "x1", "x2")
@@ -54,3 +54,7 @@ def test_a_pickled_formula_loads(name, output_names, words):
     assert formula.output_names == output_names
     assert [formula.evaluate(x) for x in range(len(words))] == words
     assert formula.to_fbdd(output_names[1]).count() == sum(word >> 1 for word in words)
+
+
+def test_a_pickled_error_loads():
+    assert pickle.loads(b"cqiskit_fbdd.diagrams.limits\nLimitError\n.") is LimitError
