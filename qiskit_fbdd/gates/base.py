@@ -129,7 +129,7 @@ class AncillaGate(_WithAncillas):
         return blank_copy(self)
 
     def inverse(self, annotated: bool = False) -> Operation:
-        """Return the inverse of this very unitary.
+        """Return the same circuit run backwards, so that it undoes this gate on every input.
 
         Args:
             annotated: Whether to return an ``AnnotatedOperation``, which the transpiler expands.

@@ -17,7 +17,6 @@ MAX_SHORT_QUBITS = 16
 _SPARSE_SHARE = 1 / 32
 """With fewer nonzeros than this share, a diagram is small, and shows the structure as well."""
 
-
 _MAX_LOOK_SIZE = 1 << 17
 """Over 20 qubits, the planner's rules read only the length at first, and ask for each pass."""
 
