@@ -28,7 +28,7 @@ LAYERS = {
     ],
     "diagrams": ["table", "core", "building output", "analysis"],
     "forms": [
-        "fermions matrix_products networks stabilizers",
+        "fermions matrix_products networks permutations stabilizers",
         "angles functions paulis vectors",
         "matrices",
     ],

@@ -78,6 +78,7 @@ class Placer:
     ) -> bool:
         """Add a replacement to ``result``, and return whether there was one."""
         split, zero = len(qubits) - request.num_ancillas, wires.zero
+        request = request.given_zeros([qubit in zero for qubit in qubits])
         qubits, own = qubits[:split], qubits[split:]
         idle = own + sorted(zero.difference(qubits, own))
         num_new = sum(qubit >= self.width for qubit in idle)

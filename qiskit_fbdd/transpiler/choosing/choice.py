@@ -32,6 +32,10 @@ _ALWAYS_PRICED_CX = 300
 """A gate whose lower bound is under this takes Qiskit a fraction of a second."""
 
 _MORE_ROOM = "More idle qubits, or a higher max_ancillas or effort, may give a cheaper one."
+_NO_STRUCTURE = Refusal(
+    "Its angles have no structure, and for such a table Qiskit's circuit is as cheap as any.",
+    "Round the angles to fewer distinct values.",
+)
 _NOT_IN_BASIS = Refusal(
     "Ours cannot be translated to the target's gates.", "Use a universal set of basis gates."
 )
@@ -108,6 +112,8 @@ class Chooser:
     def _choose(
         self, request: Request, permission: Permission, lent: tuple[int, ...], on_device: bool
     ) -> Choice:
+        if request.is_generic is not None and request.is_generic():
+            return Choice(None, refusal=_NO_STRUCTURE)
         budget = permission.max_ancillas
         free = budget - permission.num_new
         options = self._options.exact() if permission.must_be_exact else self._options
@@ -161,7 +167,7 @@ class Chooser:
         n = request.base.num_qubits
         if request.is_ours:  # With no ancilla it is among the plans, and may not be planned yet.
             return request.num_ancillas > 0
-        if request.is_state:
+        if request.is_state and request.make is None:
             return n <= 6 or (n <= 12 and 4 * ours.two_qubit_gates > 2**n)
         if not request.is_enumerated:
             return request.least_cx <= max(_ALWAYS_PRICED_CX, 2 * ours.two_qubit_gates)

@@ -46,7 +46,7 @@ _POSSIBLE_INVERSE = Refusal(
 
 
 class Use(NamedTuple):
-    """A state preparation or an oracle, and the operations that enclose it."""
+    """A state preparation, and the operations that enclose it."""
 
     request: Request
     enclosing: Enclosing
@@ -90,14 +90,14 @@ class StateGroup:
     def vector(self) -> np.ndarray | None:
         """The amplitudes, unless a diagram is too wide for that."""
         state = self.representative
-        is_too_wide = state.is_ours and _width(state) > _MAX_COMPARED_QUBITS
-        return None if is_too_wide else state.amplitudes()
+        is_too_wide = (state.is_ours or state.make) and _width(state) > _MAX_COMPARED_QUBITS
+        return None if is_too_wide else state.amplitudes
 
 
 def find_uses(circuit: QuantumCircuit) -> list[Use]:
-    """Return every state preparation and oracle of a circuit, at any depth."""
-    found = enclosed_occurrences(circuit, recognise)
-    return [Use(request, around) for op, around in found if (request := recognise(op))]
+    """Return every state preparation of a circuit, at any depth."""
+    found = ((recognise(op), around) for op, around in enclosed_occurrences(circuit, recognise))
+    return [Use(request, around) for request, around in found if request and request.is_state]
 
 
 def group_states(uses: list[Use], circuits: list[QuantumCircuit]) -> dict[Hashable, StateGroup]:
@@ -109,8 +109,7 @@ def group_states(uses: list[Use], circuits: list[QuantumCircuit]) -> dict[Hashab
     """
     by_width = defaultdict(list)
     for use in uses:
-        if use.request.is_state:
-            by_width[_width(use.request)].append(use)
+        by_width[_width(use.request)].append(use)
     if not by_width:
         return {}
     matrices = [op for circuit in circuits for op in occurrences(circuit, _is_matrix)]
@@ -144,7 +143,8 @@ def _is_same(first: StateGroup, second: StateGroup) -> bool:
     # Our gates carry options of their own, so only equal keys make them the same.
     if first.representative.is_ours or second.representative.is_ours:
         return False
-    assert first.vector is not None and second.vector is not None
+    if first.vector is None or second.vector is None:
+        return False
     return bool(np.linalg.norm(first.vector - second.vector) <= _SAME_STATE_DISTANCE)
 
 
@@ -175,5 +175,6 @@ def _may_hide_a_state(operation: Operation) -> bool:
     if isinstance(operation, UnitaryGate):
         return "^" in (operation.label or "")  # So Gate.power labels its matrix.
     if type(operation) in (Gate, Instruction) and operation.name.startswith(_EXPANDED_NAMES):
-        return operation.definition is None or not find_uses(operation.definition)
+        definition = operation.definition
+        return definition is None or not (recognise(operation) or find_uses(definition))
     return opening_error(operation) is not None

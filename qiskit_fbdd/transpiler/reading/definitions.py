@@ -5,8 +5,8 @@ from __future__ import annotations
 import copy
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, ControlledGate, Instruction, Operation
-from qiskit.circuit.library import BitFlipOracleGate, PhaseOracleGate
+from qiskit.circuit import AnnotatedOperation, ControlledGate, Gate, Instruction, Operation
+from qiskit.circuit.library import BitFlipOracleGate, DiagonalGate, PhaseOracleGate, UCPauliRotGate
 
 from ...qiskit_internals import stored_definition
 
@@ -37,6 +37,34 @@ def is_redefined(operation: Operation) -> bool:
     if is_oracle and operation.num_qubits > MAX_ENUMERATED:
         return True
     try:
-        return bool(fresh_definition(operation) != stored)
+        return not is_same_circuit(fresh_definition(operation), stored)
     except Exception:  # Then Qiskit did not make the stored one.
         return True
+
+
+def is_same_circuit(first: QuantumCircuit | None, second: QuantumCircuit | None) -> bool:
+    """Return whether two circuits have the same gates, whatever their wrappers are called.
+
+    Qiskit numbers the wrappers in some definitions anew each time, so ``==`` alone will not do.
+    """
+    if first is None or second is None or first.num_qubits != second.num_qubits:
+        return False
+    return bool(first == second or _unwrapped(first) == _unwrapped(second))
+
+
+def _unwrapped(circuit: QuantumCircuit) -> QuantumCircuit:
+    result = QuantumCircuit(
+        circuit.num_qubits, circuit.num_clbits, global_phase=circuit.global_phase
+    )
+    for instruction in circuit.data:
+        operation = instruction.operation
+        qubits, clbits = (
+            [circuit.find_bit(bit).index for bit in bits]
+            for bits in (instruction.qubits, instruction.clbits)
+        )
+        is_wrapper = type(operation) in (Gate, Instruction, ControlledGate)
+        holds_wrappers = isinstance(operation, DiagonalGate | UCPauliRotGate)
+        if (is_wrapper or holds_wrappers) and operation.definition is not None:
+            operation = _unwrapped(operation.definition)
+        result.compose(operation, qubits, clbits, inplace=True, copy=False)
+    return result

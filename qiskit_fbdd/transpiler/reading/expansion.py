@@ -23,6 +23,7 @@ from .arithmetic import ARITHMETIC, READ_BY_DEFINITION
 from .definitions import fresh_definition
 from .nesting import wrapped_circuit
 from .steps import FLIP, HADAMARD, PHASE, Step, Steps, controlled, inverse, rotation
+from .toffolis import without_hadamards
 
 
 def _phase(angle: float, *ones: int) -> Step:
@@ -45,6 +46,12 @@ _FIXED: dict[str, Steps] = {
     "cx": (_flip(1, 0),),
     "ccx": (_flip(2, 0, 1),),
     "rccx": (_phase(math.pi / 2, 0, 1), _phase(math.pi, 0, 2), _flip(2, 0, 1)),
+    "rcccx": (
+        _phase(math.pi / 2, 0, 1),
+        _phase(-math.pi / 2, 0, 1, 2),
+        _phase(math.pi, 0, 1, 3),
+        _flip(3, 0, 1, 2),
+    ),
     "mcx": (_flip(3, 0, 1, 2),),  # Of the multi-controlled X gates only C3XGate is standard.
     "swap": (_flip(1, 0), _flip(0, 1), _flip(1, 0)),
     "cswap": (_flip(1, 2), _flip(2, 0, 1), _flip(1, 2)),
@@ -89,7 +96,7 @@ class Expander:
                 return None
             qubits = [index[qubit] for qubit in instruction.qubits]
             result += [step.on(qubits) for step in steps]
-        return tuple(result)
+        return without_hadamards(result)
 
     def _of_operation(self, operation: Operation) -> Steps | None:
         # Holding on to the operation keeps its id from being used again.

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -22,6 +22,8 @@ from .definitions import is_redefined
 Plannable: TypeAlias = DiagramGate | GateSequence
 """A gate of ours that can give its alternatives for a goal."""
 
+UNREADABLE = "This version of Qiskit keeps the gate's contents in a way that is not known."
+
 
 @dataclass(frozen=True)
 class Request:
@@ -36,7 +38,13 @@ class Request:
     formula: tuple[str, tuple[str, ...]] | None = None
     """An oracle's expression, and the variable of each qubit."""
     make: Callable[[], Plannable] | None = None
-    """Builds our gate, with no plan yet, if the base gate is neither a state nor a formula."""
+    """Builds our gate, with no plan yet, if the base gate has neither amplitudes nor a formula."""
+    make_from_zero: Callable[[], Plannable] | None = None
+    """Builds a cheaper gate, which is right if the ``changed_qubits`` start in ``|0>``."""
+    simulate: Callable[[], np.ndarray] | None = None
+    """Finds a state's amplitudes, if they are not the base gate's parameters."""
+    is_generic: Callable[[], bool] | None = None
+    """Tests quickly whether the gate has so little structure that planning it would be in vain."""
     identity: Hashable = None
     """With ``make``, a value that is the same for base gates that are the same."""
     least_cx: int = 0
@@ -107,8 +115,8 @@ class Request:
             options = repr(sorted(self.options.items()))
             kind = type(self.base).__name__
             return kind, self.base.recipe.given, *self.base.params, self.num_ancillas, options
-        if self.is_state:
-            return self.amplitudes().tobytes()
+        if self.is_state and self.make is None:
+            return self.amplitudes.tobytes()
         return type(self.base).__name__, self.formula or self.identity
 
     def our_gate(self) -> Plannable:
@@ -118,12 +126,14 @@ class Request:
         if self.is_ours:
             return self.base.inverse() if self.is_state and undoes_state(self.base) else self.base
         if self.formula is None:
-            return self.kind.unplanned(self.amplitudes(), normalize=True)
+            return self.kind.unplanned(self.amplitudes, normalize=True)
         return self.kind.unplanned(Formula.from_expression(*self.formula))
 
     def original_state(self) -> Gate:
         """Return the preparation that the circuit has now, without inverse, controls or resets."""
-        return self.our_gate() if self.is_ours else StatePreparation(self.amplitudes())
+        if self.make or self.simulate:
+            return self.base
+        return self.our_gate() if self.is_ours else StatePreparation(self.amplitudes)
 
     def has_no_unitary(self) -> bool:
         """Return whether Qiskit's synthesis fails on this state, as on some valid ones it does."""
@@ -134,11 +144,24 @@ class Request:
         except (QiskitError, ValueError):
             return True
 
+    @cached_property
     def amplitudes(self) -> np.ndarray:
-        """Return the state as a dense vector."""
-        if self.is_ours:
-            return np.asarray(self.base.diagram.to_statevector())
+        """The state as a dense vector."""
+        if self.simulate is not None:
+            return self.simulate()
+        if self.is_ours or self.make:
+            return np.asarray(
+                (self.base if self.is_ours else self.our_gate()).diagram.to_statevector()
+            )
         return np.array(self.base.params, dtype=complex).ravel()
+
+    def given_zeros(self, is_zero: Sequence[bool]) -> Request:
+        """Return the request where it is known which of its qubits are ``|0>``."""
+        if self.make_from_zero is None or self.inverted or self.changed_qubits is None:
+            return self
+        if not all(is_zero[qubit] for qubit in self.changed_qubits):
+            return self
+        return replace(self, make=self.make_from_zero, identity=("from zero", self.identity))
 
     def modified(self, gate: Plannable) -> Gate:
         """Return our gate with this request's inverse and controls."""

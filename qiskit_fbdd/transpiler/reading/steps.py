@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum
 from typing import NamedTuple
 
@@ -53,7 +53,7 @@ class Step(NamedTuple):
         """The number of qubits that the step involves."""
         return len(self.controls) + (self.target is not None)
 
-    def on(self, qubits: Sequence[int]) -> Step:
+    def on(self, qubits: Sequence[int] | Mapping[int, int]) -> Step:
         """Return the step with ``qubits[k]`` in the place of each qubit ``k``."""
         place = qubits.__getitem__
         return Step(
