@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .choosing.choice import Choice
+from .choosing.price import Pricer
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,27 @@ class GateDecision:
         )
         why = (None, None) if refusal is None else (refusal.reason, refusal.remedy)
         return cls(name, refusal is None, original, ours, unit, *plan, *why)
+
+    @classmethod
+    def of_toffoli_pair(cls, pricer: Pricer) -> GateDecision:
+        """Return the record of two Toffoli gates that became relative-phase ones."""
+        original, cost = pricer.toffoli_pair
+        return cls("ccx pair", True, original, cost, pricer.unit, "rccx", 0, 1.0, None, None)
+
+    @classmethod
+    def of_lending(cls, before: float, after: float, unit: str, num_qubits: int) -> GateDecision:
+        """Return the record of idle qubits that were added for Qiskit's own synthesis."""
+        original = int(before) if math.isfinite(before) else None
+        return cls(
+            "spare qubits", True, original, int(after), unit, "qiskit", num_qubits, 1.0, None, None
+        )
+
+    def withdrawn(self) -> GateDecision:
+        """Return the record where the whole circuit was kept as it was."""
+        if not self.replaced:
+            return self
+        reason = "Ours is cheaper alone, but the whole circuit is cheaper as it was."
+        return replace(self, replaced=False, reason=reason, remedy="Try another seed_transpiler.")
 
     def __str__(self) -> str:
         text = f"'{self.name}' was {'replaced' if self.replaced else 'left alone'}."

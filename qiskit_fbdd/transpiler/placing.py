@@ -5,7 +5,7 @@ Qubits are numbered as in the outermost circuit; the numbers past its width are 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,12 +15,16 @@ from qiskit.circuit import Gate, Instruction, Operation, Reset
 from ..gates.base import AncillaGate
 from ..gates.sequence import GateSequence
 from .choosing.safety import GateContext
+from .reading.blocks import Placed
 from .reading.requests import Request
-from .reading.runs import Placed
+from .reading.scan import Stretch
 from .reading.wires import Wires
 
 Replace = Callable[[Request, GateContext], Gate | None]
 """Returns the gate to put in a request's place, on its data qubits and then some clean ones."""
+
+Written = tuple[Operation, Sequence[int], Sequence[Any]]
+"""An operation, its qubits and its classical bits."""
 
 KEEPS_BITS = frozenset(["barrier", "delay", "id", "measure"])
 """Operations that leave each qubit's bit as it is."""
@@ -30,8 +34,10 @@ KEEPS_BITS = frozenset(["barrier", "delay", "id", "measure"])
 class Rewritten:
     """Operations on numbered qubits."""
 
-    steps: list[tuple[Operation, Sequence[int], Sequence[Any]]] = field(default_factory=list)
+    steps: list[Written] = field(default_factory=list)
     phase: Any = 0.0
+    waiting: dict[Hashable, tuple[int, Written]] = field(default_factory=dict)
+    """By the values that it left, each unpaired Toffoli gate's position and its cheaper form."""
 
     @property
     def qubits(self) -> set[int]:
@@ -49,7 +55,10 @@ class Rewritten:
         qubit = dict(zip(qubits, circuit.qubits))
         circuit.global_phase += self.phase
         for operation, numbers, clbits in self.steps:
-            circuit.append(operation, [qubit[number] for number in numbers], clbits, copy=False)
+            if isinstance(operation, Stretch):
+                operation.write(circuit)
+            else:
+                circuit.append(operation, [qubit[n] for n in numbers], clbits, copy=False)
         return circuit
 
 
@@ -113,7 +122,11 @@ def follow(member: Placed, request: Request | None, wires: Wires) -> None:
         wires.follow(member.steps, qubits)
         return
     operation = member.instruction.operation
-    if isinstance(operation, Reset):
+    if isinstance(operation, Stretch):
+        wires.forget(
+            q for q, bit in zip(qubits, member.instruction.qubits) if bit in operation.touched
+        )
+    elif isinstance(operation, Reset):
         wires.reset(qubits)
     elif operation.name in KEEPS_BITS and type(operation) not in (Gate, Instruction):
         wires.forget(wires.after_hadamard.intersection(qubits) if member.clbits else ())

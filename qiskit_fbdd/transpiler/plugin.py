@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextvars import ContextVar
+from functools import partial
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -12,6 +13,7 @@ from qiskit.transpiler import (
     CouplingMap,
     PassManager,
     PassManagerConfig,
+    StagedPassManager,
     Target,
     generate_preset_pass_manager,
 )
@@ -23,6 +25,20 @@ from qiskit.transpiler.preset_passmanagers.plugin import (
 
 _LEVEL_3_EFFORT = 10
 """Enough for the fits of eight qubits, at up to half a minute for each state."""
+
+_PRESET_ARGUMENTS = (
+    "approximation_degree",
+    "hls_config",
+    "initial_layout",
+    "layout_method",
+    "optimization_method",
+    "qubits_initially_zero",
+    "routing_method",
+    "seed_transpiler",
+    "translation_method",
+    "unitary_synthesis_method",
+    "unitary_synthesis_plugin_config",
+)
 
 STAGE_ARGUMENTS: ContextVar[tuple[str | None, dict[str, Any]] | None] = ContextVar(
     "stage", default=None
@@ -43,7 +59,9 @@ class InitStage(PassManagerStagePlugin):
         following, options = STAGE_ARGUMENTS.get() or (None, {})
         if optimization_level == 3 and options.get("effort") is None:
             options = {**options, "effort": _LEVEL_3_EFFORT}
-        synthesis = stage_pass(config, options)
+        synthesis = stage_pass(
+            config, options, partial(_preset, following, config, optimization_level)
+        )
         token = STAGE_ARGUMENTS.set(None)  # The user's own stage may ask for this one.
         try:
             rest = _init_stage(following, config, optimization_level)
@@ -61,12 +79,19 @@ def _init_stage(
 
     basis = getattr(config.target, "operation_names", None) or config.basis_gates or ()
     if method is None and is_clifford_t(basis):  # Its stage for this basis has no plugin name.
-        names = ["approximation_degree", "seed_transpiler", "hls_config", "qubits_initially_zero"]
-        names += ["unitary_synthesis_method", "unitary_synthesis_plugin_config", "initial_layout"]
-        names += ["basis_gates", "coupling_map"] if config.target is None else ["target"]
-        return generate_preset_pass_manager(level, **{n: getattr(config, n) for n in names}).init
+        return _preset(method, config, level).init
     stages = PassManagerStagePluginManager()
     return stages.get_passmanager_stage("init", method or "default", config, level)
+
+
+def _preset(method: str | None, config: PassManagerConfig, level: int | None) -> StagedPassManager:
+    """Return the pass manager that Qiskit would run without us, up to scheduling."""
+    names = [
+        *_PRESET_ARGUMENTS,
+        *(["basis_gates", "coupling_map"] if config.target is None else ["target"]),
+    ]
+    arguments = {name: getattr(config, name) for name in names}
+    return generate_preset_pass_manager(level, init_method=method, **arguments)
 
 
 class SynthesisMethod(HighLevelSynthesisPlugin):

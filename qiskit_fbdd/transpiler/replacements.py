@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -12,23 +13,16 @@ from qiskit.circuit import Gate, Operation
 
 from .choosing.choice import Choice, Chooser
 from .choosing.inverses import StateGroup, find_uses, group_states
-from .choosing.safety import GateContext, Permission, Refusal, judge
+from .choosing.safety import EVERYWHERE, GateContext, Permission, Refusal, judge
 from .decisions import GateDecision
 from .placing import Rewritten
 from .reading.expansion import Expander
 from .reading.nesting import opening_error
 from .reading.requests import Request
-from .reading.wires import Wires
 from .rewriter import Rewriter
 
-_OUT_OF_REACH = Refusal(
-    "It is under a power, in a controlled wrapper or in a wrapper with control flow.",
-    "Take it out of the wrapper.",
-)
-_UNREAD = Refusal(
-    "It has a parameter that is not bound, a definition that was changed, or too many terms.",
-    "Bind its parameters, or use a new gate with no definition assigned.",
-)
+_MUCH_CHEAPER = 0.75
+"""A saving of a quarter is worth a user's thought on whether ``replace_everywhere`` is safe."""
 
 
 @dataclass(frozen=True)
@@ -60,13 +54,31 @@ class _SharedAncillas(NamedTuple):
     num_new_everywhere: int
 
 
-def replace_gates(
-    circuit: QuantumCircuit, setting: Setting, chooser: Chooser, expander: Expander
-) -> Replaced:
+class _TooFewAncillasError(Exception):
+    """A use of a state has fewer clean qubits than were counted before anything was replaced."""
+
+
+def replace_gates(circuit: QuantumCircuit, setting: Setting, chooser: Chooser) -> Replaced:
     """Replace each gate of a circuit for which that is safe and cheaper."""
-    n, decisions = circuit.num_qubits, list[GateDecision]()
+    expander = Expander(chooser.device.basis)
     groups = group_states(find_uses(circuit), [circuit])
     shared = _shared_ancillas(circuit, setting, groups, expander)
+    try:
+        return _replace(circuit, setting, chooser, expander, groups, shared)
+    except _TooFewAncillasError:
+        none = dict.fromkeys(shared, _SharedAncillas(0, 0))
+        return _replace(circuit, setting, chooser, expander, groups, none)
+
+
+def _replace(
+    circuit: QuantumCircuit,
+    setting: Setting,
+    chooser: Chooser,
+    expander: Expander,
+    groups: dict[Hashable, StateGroup],
+    shared: dict[StateGroup, _SharedAncillas],
+) -> Replaced:
+    decisions: list[GateDecision] = []
 
     def record(name: str, choice: Choice) -> None:
         decisions.append(GateDecision.of(name, choice, chooser.pricer.unit))
@@ -80,21 +92,45 @@ def replace_gates(
             everywhere=setting.replace_everywhere,
         )
         if (group := groups.get(request.key())) in shared:
+            if context.num_clean < shared[group].num_clean_everywhere:
+                raise _TooFewAncillasError
             context = replace(context, everywhere=True, **shared[group]._asdict())
         choice = chooser.decide(request, context, group)
+        if group is not None and choice.refusal and choice.refusal.remedy == EVERYWHERE:
+            choice = _with_lost_saving(choice.refusal, request, context, group, chooser)
         record(request.label or request.operation.name, choice)
         return None if choice.refusal or not choice.gate else request.modified(choice.gate)
 
-    def skip(operation: Operation, is_hidden: bool) -> None:
-        refusal = _OUT_OF_REACH if is_hidden else _UNREAD
+    def skip(operation: Operation, refusal: Refusal) -> None:
         if error := opening_error(operation):
             refusal = Refusal(f"It cannot be opened: {error}.", "Bind its parameters.")
         record(operation.name, Choice(None, refusal=refusal))
 
-    rewriter = Rewriter(replacement, expander, n, skip)
-    rewritten = rewriter.rewrite(circuit, range(n), Wires(setting.zero))
+    def paired() -> None:
+        decisions.append(GateDecision.of_toffoli_pair(chooser.pricer))
+
+    may_pair = setting.device_obstacle is None and chooser.device.is_universal
+    rewriter = Rewriter(
+        replacement, expander, circuit.num_qubits, skip, paired if may_pair else None
+    )
+    rewritten = rewriter.rewrite(circuit, setting.zero)
     placer = rewriter.placer
     return Replaced(rewritten if placer.num_replaced else None, placer.width, decisions)
+
+
+def _with_lost_saving(
+    refusal: Refusal, request: Request, context: GateContext, group: StateGroup, chooser: Chooser
+) -> Choice:
+    """Return a state's refusal, with what ``replace_everywhere`` would save if that is much."""
+    if len(group.uses) > 1 and group.obstacle is None:  # Else planning it would be a waste of time.
+        shared = replace(context, everywhere=True, num_clean_everywhere=0)
+        choice = chooser.decide(request, shared, group)
+        ours, original = choice.price.gates, choice.original_price.gates
+        if choice.refusal is None and ours <= _MUCH_CHEAPER * original:
+            saving = f"{1 - ours / original:.0%}" if original < math.inf else "most"
+            remedy = f"Replacing every use would save {saving} of its cost. {EVERYWHERE}"
+            return replace(choice, refusal=Refusal(refusal.reason, remedy))
+    return Choice(None, refusal=refusal)
 
 
 def _shared_ancillas(
@@ -126,8 +162,7 @@ def _shared_ancillas(
             permissions[group].append(verdict)
 
     if groups:
-        n = circuit.num_qubits
-        Rewriter(survey, expander, n).rewrite(circuit, range(n), Wires(setting.zero))
+        Rewriter(survey, expander, circuit.num_qubits).rewrite(circuit, setting.zero)
     shared = {}
     for group, found in permissions.items():
         if len(found) < sum(use.request.depends_on_input for use in group.uses):

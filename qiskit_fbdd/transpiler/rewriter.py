@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import (
     BreakLoopOp,
+    CircuitInstruction,
     ContinueLoopOp,
     ControlFlowOp,
     ForLoopOp,
@@ -16,16 +17,31 @@ from qiskit.circuit import (
     WhileLoopOp,
 )
 
+from .choosing.safety import Refusal
 from .placing import KEEPS_BITS, Placer, Replace, Rewritten, follow
+from .reading.blocks import Placed, can_join
 from .reading.expansion import Expander
 from .reading.nesting import occurrences_within, operations, wrapped_circuit
 from .reading.readers import is_candidate, recognise
-from .reading.runs import Placed, Run, can_join, cut_into_runs, num_wide_steps, runs
-from .reading.scan import has_candidates
+from .reading.runs import Run, cut_into_runs, num_wide_steps, runs
+from .reading.scan import has_candidates, with_stretches
 from .reading.wires import Wires
+from .toffoli_pairs import is_toffoli, write_toffoli
 
-Skip = Callable[[Operation, bool], None]
-"""Is told of a candidate that gets no offer, and whether that is because another gate hides it."""
+Skip = Callable[[Operation, Refusal], None]
+"""Is told of a candidate that gets no offer, and why."""
+
+_OUT_OF_REACH = Refusal(
+    "It is under a power, in a controlled wrapper or in a wrapper with control flow.",
+    "Take it out of the wrapper.",
+)
+_UNREAD = Refusal(
+    "It has a parameter that is not bound, a definition that was changed, or too many terms.",
+    "Bind its parameters, or use a new gate with no definition assigned.",
+)
+_CHEAP_ALREADY = Refusal(
+    "It takes only gates on two qubits, or ones that the target runs.", "There is nothing to gain."
+)
 
 
 class Rewriter:
@@ -36,32 +52,40 @@ class Rewriter:
         expander: Reads gates as steps. Wrappers that it knows as native stay closed.
         width: The number of the circuit's qubits.
         skip: Hears of the candidates that cannot be offered.
+        paired: Hears of each pair of Toffoli gates. Without it they are left as they are.
     """
 
     def __init__(
-        self, replace: Replace, expander: Expander, width: int, skip: Skip | None = None
+        self,
+        replace: Replace,
+        expander: Expander,
+        width: int,
+        skip: Skip | None = None,
+        paired: Callable[[], None] | None = None,
     ) -> None:
         self.placer = Placer(replace, expander.native, width)
-        self._expander, self._native, self._skip = expander, expander.native, skip
+        self._expander, self._native = expander, expander.native
+        self._skip, self._paired = skip, paired
 
-    def rewrite(
-        self, circuit: QuantumCircuit, qubits: Sequence[int], wires: Wires, is_final: bool = True
-    ) -> Rewritten:
-        """Rewrite a circuit that stands on ``qubits``, and follow it on ``wires``.
-
-        ``is_final`` says that no gate follows the circuit on those qubits.
-        """
-        result = Rewritten()
-        placed = self._placed(circuit, qubits, circuit.clbits, is_final)
-        for run in runs(placed, wires, self._native):
-            self._write_run(run, wires, result)
-        return result
+    def rewrite(self, circuit: QuantumCircuit, zero: Iterable[int]) -> Rewritten:
+        """Rewrite a whole circuit, in which the qubits ``zero`` start in ``|0>``."""
+        instructions = list(with_stretches(circuit))
+        placed = self._placed(
+            circuit, instructions, range(circuit.num_qubits), circuit.clbits, True
+        )
+        return self._write_all(placed, Wires(zero), Rewritten())
 
     def _placed(
-        self, circuit: QuantumCircuit, qubits: Sequence[int], clbits: Sequence[Any], is_final: bool
+        self,
+        circuit: QuantumCircuit,
+        instructions: Sequence[CircuitInstruction],
+        qubits: Sequence[int],
+        clbits: Sequence[Any],
+        is_final: bool,
     ) -> list[Placed]:
+        """Return a circuit's instructions on other bits. ``is_final`` says that none follows."""
         qubit, clbit = dict(zip(circuit.qubits, qubits)), dict(zip(circuit.clbits, clbits))
-        final = _final_positions(circuit) if is_final else set()
+        final = _final_positions(instructions, circuit.num_qubits) if is_final else set()
         return [
             Placed(
                 instruction,
@@ -70,21 +94,23 @@ class Rewriter:
                 self._expander.steps(instruction),
                 position in final,
             )
-            for position, instruction in enumerate(circuit.data)
+            for position, instruction in enumerate(instructions)
         ]
+
+    def _write_all(self, placed: Sequence[Placed], wires: Wires, result: Rewritten) -> Rewritten:
+        for run in runs(placed, wires, self._native):
+            self._write_run(run, wires, result)
+        return result
 
     def _write_run(self, run: Run, wires: Wires, result: Rewritten) -> None:
         """Replace a run as a whole, or else each of its gates that can be."""
         if run.request and self.placer.offer(run.request, list(run.qubits), wires, result):
+            wires.follow(run.steps, run.qubits)
+        elif len(run.members) == 1:
+            self._write(run.members[0], wires, result, was_offered=run.request is not None)
+        else:
             for member in run.members:
-                wires.follow(member.steps or (), member.qubits)
-            return
-        are_several = sum(num_wide_steps(m, self._native) > 0 for m in run.members) > 1
-        for member in run.members:
-            if are_several and num_wide_steps(member, self._native):
                 self._write_alone(member, wires, result)
-            else:
-                self._write(member, wires, result, was_offered=run.request is not None)
 
     def _write_alone(self, member: Placed, wires: Wires, result: Rewritten) -> None:
         is_gate = can_join(member) and num_wide_steps(member, self._native)
@@ -96,7 +122,16 @@ class Rewriter:
         operation, qubits = member.instruction.operation, member.qubits
         if isinstance(operation, ControlFlowOp):
             result.steps.append((*self._control_flow(operation, qubits, wires), member.clbits))
+            if _may_jump(operation):  # Then the second gate of a pair may never run.
+                result.waiting.clear()
             return
+        if self._paired and is_toffoli(member) and operation.name not in self._native:
+            if write_toffoli(member, wires, result):
+                self.placer.num_replaced += 1
+                self._paired()
+            return
+        if isinstance(operation, BreakLoopOp | ContinueLoopOp):
+            result.waiting.clear()
         request = None
         if not member.instruction.is_standard_gate():
             if request := recognise(operation):
@@ -105,19 +140,26 @@ class Rewriter:
                     return
             elif (inner := self._opened(operation)) is not None:
                 result.phase += inner.global_phase
-                placed = self._placed(inner, qubits, member.clbits, member.is_final)
+                placed = self._placed(inner, inner.data, qubits, member.clbits, member.is_final)
                 if was_offered:
                     for part in placed:
                         self._write_alone(part, wires, result)
                 else:
-                    for run in runs(placed, wires, self._native):
-                        self._write_run(run, wires, result)
+                    self._write_all(placed, wires, result)
                 return
-            elif self._skip and not can_join(member):
-                for candidate in occurrences_within(operation, is_candidate):
-                    self._skip(candidate, candidate is not operation)
+            elif self._skip and not was_offered:
+                self._report(member, self._skip)
         result.steps.append((operation, qubits, member.clbits))
         follow(member, request, wires)
+
+    def _report(self, member: Placed, skip: Skip) -> None:
+        """Say why the candidates in an instruction get no offer."""
+        operation = member.instruction.operation
+        for candidate in occurrences_within(operation, is_candidate):
+            if can_join(member):
+                skip(candidate, _CHEAP_ALREADY)
+            else:
+                skip(candidate, _UNREAD if candidate is operation else _OUT_OF_REACH)
 
     def _opened(self, operation: Operation) -> QuantumCircuit | None:
         """Control flow keeps a wrapper closed, since its conditions name the wrapper's own bits."""
@@ -134,13 +176,13 @@ class Rewriter:
         still_zero = entry.intersection(qubits)
         if isinstance(operation, ForLoopOp | WhileLoopOp):
             entry.difference_update(qubits)  # Later rounds start from the body's own output.
-        inside = (op for block in operation.blocks for op in operations(block))
-        if any(isinstance(op, BreakLoopOp | ContinueLoopOp) for op in inside):
+        if _may_jump(operation):
             entry.intersection_update(qubits)  # A jump spans its loop, which so cannot widen.
             still_zero.clear()  # It may also skip a reset.
         bodies = []
         for block in operation.blocks:
-            bodies.append(self.rewrite(block, qubits, after := Wires(entry), is_final=False))
+            placed = self._placed(block, block.data, qubits, block.clbits, is_final=False)
+            bodies.append(self._write_all(placed, after := Wires(entry), Rewritten()))
             still_zero &= after.zero
         wires.forget(set(qubits) - still_zero)
         if self.placer.num_replaced == before:
@@ -154,15 +196,20 @@ class Rewriter:
         return operation.replace_blocks(blocks), qubits + borrowed
 
 
-def _final_positions(circuit: QuantumCircuit) -> set[int]:
+def _may_jump(operation: ControlFlowOp) -> bool:
+    inside = (op for block in operation.blocks for op in operations(block))
+    return any(isinstance(op, BreakLoopOp | ContinueLoopOp) for op in inside)
+
+
+def _final_positions(instructions: Sequence[CircuitInstruction], num_qubits: int) -> set[int]:
     """Return the positions of the operations that no later gate shares a qubit with."""
     final, used_later = set(), set[Qubit]()
-    for position in reversed(range(len(circuit.data))):
-        instruction = circuit.data[position]
+    for position in reversed(range(len(instructions))):
+        instruction = instructions[position]
         if used_later.isdisjoint(instruction.qubits):
             final.add(position)
         if instruction.name not in KEEPS_BITS:
             used_later.update(instruction.qubits)
-        if len(used_later) == circuit.num_qubits:
+        if len(used_later) == num_qubits:
             break
     return final

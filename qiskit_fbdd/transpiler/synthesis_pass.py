@@ -1,9 +1,9 @@
-"""The pass that rebuilds Qiskit's state preparations and oracles through diagrams."""
+"""The pass that rebuilds Qiskit's states, oracles and arithmetic with fewer gates."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import asdict
 from typing import Any, Literal
 
@@ -12,16 +12,24 @@ from qiskit.circuit import AncillaRegister
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.providers import BackendV2
-from qiskit.transpiler import CouplingMap, PassManagerConfig, Target, TransformationPass
+from qiskit.transpiler import (
+    CouplingMap,
+    PassManager,
+    PassManagerConfig,
+    Target,
+    TransformationPass,
+)
 
 from ..planning.goal import Goal
 from ..qiskit_internals import can_add_qubits, record_added_qubits
 from .choosing.candidates import ResolvedOptions
-from .choosing.choice import Chooser
+from .choosing.choice import MARGIN, NO_STRUCTURE, Choice, Chooser
 from .choosing.device import Device, has_faulty_qubits
+from .choosing.price import Pricer
+from .choosing.whole import WholePricer, numbers_to_lend
 from .decisions import GateDecision
-from .reading.expansion import Expander
-from .reading.scan import may_have_candidates
+from .reading.readers import recognise
+from .reading.scan import possible_candidates
 from .replacements import Setting, replace_gates
 
 _LOG = logging.getLogger(__name__)
@@ -30,8 +38,9 @@ _UNLIMITED = 100_000
 
 
 class FBDDSynthesis(TransformationPass):
-    """Rebuilds state preparations and oracles, Qiskit's and our own, with fewer gates.
+    """Rebuilds state preparations, oracles, diagonals and arithmetic with fewer gates.
 
+    It reads Qiskit's library gates, oracles written by hand, and this package's gates.
     It looks inside users' gates and control flow, and keeps an original that is cheaper, after
     routing if there is a coupling map. Ancillas are idle qubits in ``|0>``, then new qubits, and
     are reused from gate to gate. Run it before layout.
@@ -112,6 +121,8 @@ class FBDDSynthesis(TransformationPass):
         self._add_qubits = add_qubits
         self._initially_zero = qubits_initially_zero
         self._everywhere = replace_everywhere
+        self._pricer = Pricer(self._device.largest_part, native, objective)
+        self._following: Callable[[], PassManager] | None = None
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return ``dag`` with its gates replaced, and the decisions in its metadata.
@@ -119,23 +130,58 @@ class FBDDSynthesis(TransformationPass):
         Args:
             dag: The circuit.
         """
-        decisions: list[GateDecision] = []
-        if may_have_candidates(dag):
+        decisions = self._at_first_sight(dag)
+        if decisions is None:
             circuit = dag_to_circuit(dag, copy_operations=False)
-            chooser, expander = Chooser(self._device, self._options), Expander(self._device.basis)
-            setting = self._setting(circuit.num_qubits)
-            rewritten, width, decisions = replace_gates(circuit, setting, chooser, expander)
-            if rewritten is not None:
-                result = circuit.copy_empty_like()
-                if width > circuit.num_qubits:
-                    self._widen(result, width - circuit.num_qubits)
-                dag = circuit_to_dag(rewritten.fill(result, range(width)), copy_operations=False)
+            result, decisions = self._cheapest(circuit)
+            if result is not circuit:
+                dag = circuit_to_dag(result, copy_operations=False)
+            if num_added := result.num_qubits - circuit.num_qubits:
+                record_added_qubits(self.property_set, result.qubits, num_added)
         for decision in decisions:
             _LOG.info("%s", decision)
         self.property_set["fbdd_decisions"] = decisions
         # A new dictionary leaves the input's alone, and plain values let QPY write it as JSON.
         dag.metadata = {**(dag.metadata or {}), "fbdd_decisions": list(map(asdict, decisions))}
         return dag
+
+    def _at_first_sight(self, dag: DAGCircuit) -> list[GateDecision] | None:
+        """Return the decisions if it is plain that nothing will change, and otherwise ``None``."""
+        decisions, unit = [], self._pricer.unit
+        for operation in possible_candidates(dag):
+            request = recognise(operation)
+            if request is None or request.is_generic is None or not request.is_generic():
+                return None
+            decisions.append(
+                GateDecision.of(operation.name, Choice(None, refusal=NO_STRUCTURE), unit)
+            )
+        return decisions
+
+    def _cheapest(self, circuit: QuantumCircuit) -> tuple[QuantumCircuit, list[GateDecision]]:
+        """Return the cheapest of the circuit as it is, rewritten, and with idle qubits."""
+        setting, chooser = self._setting(circuit.num_qubits), Chooser(self._device, self._options)
+        whole = WholePricer(self._following or self._pricer.whole_circuits, self._pricer.objective)
+        rewritten, width, decisions = replace_gates(circuit, setting, chooser)
+        best = circuit
+        if rewritten is not None:
+            ours = rewritten.fill(_widened(circuit.copy_empty_like(), width), range(width))
+            if whole.is_cheaper(circuit, ours, [d for d in decisions if d.replaced]):
+                decisions = [decision.withdrawn() for decision in decisions]
+            else:
+                best = ours
+        num_spare = min(max(setting.zero, default=0) + 1 - best.num_qubits, self._max_ancillas)
+        if num_spare > 0 and setting.device_obstacle is None:
+            numbers = numbers_to_lend(best, num_spare)
+            wider = [_widened(best.copy(), best.num_qubits + number) for number in numbers]
+            lent = min(wider, key=whole.price, default=None)
+            if lent is not None and whole.price(lent) < MARGIN * whole.price(best):
+                prices, count = (
+                    (whole.price(best), whole.price(lent)),
+                    lent.num_qubits - best.num_qubits,
+                )
+                decisions.append(GateDecision.of_lending(*prices, self._pricer.unit, count))
+                best = lent
+        return best, decisions
 
     def _setting(self, num_qubits: int) -> Setting:
         """Return what the device and the options allow, for a circuit of this width."""
@@ -147,17 +193,24 @@ class FBDDSynthesis(TransformationPass):
         obstacle = device.obstacle(num_qubits)
         return Setting(frozenset(zero), capacity, self._max_ancillas, obstacle, self._everywhere)
 
-    def _widen(self, circuit: QuantumCircuit, count: int) -> None:
-        """Add ancillas, in a register whose name is not taken."""
-        name, taken = "fbdd", {register.name for register in circuit.qregs + circuit.cregs}
-        while name in taken:
-            name += "_"
-        circuit.add_register(AncillaRegister(count, name))
-        record_added_qubits(self.property_set, circuit.qubits, count)
+
+def _widened(circuit: QuantumCircuit, width: int) -> QuantumCircuit:
+    """Add ancillas to a circuit up to some width, in a register whose name is not taken."""
+    name, taken = "fbdd", {register.name for register in circuit.qregs + circuit.cregs}
+    while name in taken:
+        name += "_"
+    if width > circuit.num_qubits:
+        circuit.add_register(AncillaRegister(width - circuit.num_qubits, name))
+    return circuit
 
 
-def stage_pass(config: PassManagerConfig, options: dict[str, Any]) -> FBDDSynthesis:
-    """Return the pass for a preset pass manager, which also knows its layout and routing."""
+def stage_pass(
+    config: PassManagerConfig, options: dict[str, Any], following: Callable[[], PassManager]
+) -> FBDDSynthesis:
+    """Return the pass for a preset pass manager, which also knows its layout and routing.
+
+    ``following`` returns that pass manager as it would be without this pass.
+    """
     if config.initial_layout is not None:  # It has no place for more qubits.
         options = {**options, "add_qubits": False}
     synthesis = FBDDSynthesis(
@@ -168,4 +221,6 @@ def stage_pass(config: PassManagerConfig, options: dict[str, Any]) -> FBDDSynthe
         **options,
     )
     synthesis._device = synthesis._device.configured(config)
+    if config.basis_gates or getattr(config.target, "operation_names", None):
+        synthesis._following = following  # With no basis it would leave the gates unexpanded.
     return synthesis

@@ -8,7 +8,7 @@ from qiskit.circuit.library import Initialize, PhaseOracleGate, StatePreparation
 from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_fbdd import library
-from qiskit_fbdd.transpiler import synthesis_pass
+from qiskit_fbdd.transpiler import replacements
 from qiskit_fbdd.transpiler.choosing import choice
 from qiskit_fbdd.transpiler.choosing.safety import GateContext, Permission, Refusal, judge
 from qiskit_fbdd.transpiler.reading.readers import recognise
@@ -71,6 +71,6 @@ def test_both_routes_obey_the_rule(options, monkeypatch):
         return result.count_ops()["cx"]
 
     assert cost(**options) < cost()
-    for module in (choice, synthesis_pass):
+    for module in (choice, replacements):
         monkeypatch.setattr(module, "judge", lambda request, context: Refusal("No.", "None."))
     assert cost(**options) == cost()

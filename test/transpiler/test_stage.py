@@ -123,7 +123,7 @@ def test_an_isometry_is_replaced_only_from_zero(everywhere):
     for gate in (Isometry(W, 0, 0), Isometry(W, 0, 0), Isometry(W, 0, 0).inverse()):
         circuit.append(gate, range(4))
     result, decisions = decided(circuit, replace_everywhere=everywhere)
-    assert [decision.replaced for decision in decisions] == [True, False]
+    assert [decision.replaced for decision in decisions] == [True, False, False]
     assert_same_state(result, circuit)
 
 

@@ -1,12 +1,13 @@
 """The stage and its pass never change what a circuit does."""
 
+import contextlib
 import io
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from qiskit import QuantumCircuit, generate_preset_pass_manager, qpy, transpile
-from qiskit.circuit import Gate, Parameter
+from qiskit.circuit import ControlFlowOp, Gate, Parameter
 from qiskit.circuit.library import (
     BitFlipOracleGate,
     PhaseOracleGate,
@@ -26,6 +27,7 @@ from qiskit_fbdd.transpiler.reading.nesting import operations
 from test import circuits
 from test.random_diagrams import seeds
 from test.structured import random_vector
+from test.transpiler import random_gates
 
 W = library.dicke(4, 1).to_statevector() * np.exp(0.3j * np.arange(16))
 WIDE = "(a | b) & (c | d) & (e | ~f)"
@@ -56,6 +58,20 @@ def assert_same_state(got, original, tolerance=1e-8):
     assert distance < tolerance
 
 
+def random_library_gate(rng):
+    """Any gate that the stage reads, perhaps inverted, controlled or wrapped with its inverse."""
+    gate, form = rng.choice(random_gates.KINDS)(rng), rng.integers(6)
+    if form == 0:
+        return gate.inverse(annotated=bool(rng.integers(2)) and gate.name != "diagonal")
+    if form == 1 and gate.num_qubits < 6:
+        return gate.control(1, ctrl_state=int(rng.integers(2)), annotated=True)
+    if form == 2:
+        wrapper = referee.as_circuit(gate)
+        wrapper.s(int(rng.integers(gate.num_qubits)))
+        return wrapper.compose(gate.inverse()).to_gate()
+    return gate
+
+
 def random_program(seed):
     rng = np.random.default_rng(seed)
     circuit = QuantumCircuit(6, global_phase=0.4)
@@ -72,7 +88,7 @@ def random_program(seed):
         BitFlipOracleGate("a | b").control(1, ctrl_state=0, annotated=True),
     ]
     for _ in range(4):
-        gate = pool[rng.integers(len(pool))]
+        gate = pool[rng.integers(len(pool))] if rng.integers(2) else random_library_gate(rng)
         circuit.append(gate, rng.permutation(6)[: gate.num_qubits].tolist())
         circuit.ry(rng.normal(), int(rng.integers(6)))
         if rng.random() < 0.3:
@@ -80,12 +96,39 @@ def random_program(seed):
     return circuit
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(seeds)
 def test_random_programs_keep_their_state(seed):
     circuit = random_program(seed)
     assert_same_state(rebuilt(circuit), circuit)
     assert_same_state(rebuilt(rebuilt(circuit, add_qubits=True), add_qubits=True), circuit)
+
+
+def unrolled(circuit):
+    """Return a circuit without its control flow, in which each condition holds."""
+    result = QuantumCircuit(circuit.qubits, global_phase=circuit.global_phase)
+    for instruction in circuit.data:
+        operation = instruction.operation
+        if not isinstance(operation, ControlFlowOp):
+            result.append(operation, instruction.qubits)
+            continue
+        for _ in operation.params[0] if operation.name == "for_loop" else [0]:
+            result.compose(unrolled(operation.blocks[0]), instruction.qubits, inplace=True)
+    return result
+
+
+@settings(max_examples=12)
+@given(seeds)
+def test_random_programs_inside_control_flow(seed):
+    rng, circuit = np.random.default_rng(seed), QuantumCircuit(7, 1)
+    circuit.ry(1.0, rng.permutation(7)[:4].tolist())
+    for flow in rng.integers(3, size=3):
+        gate = random_library_gate(rng)
+        blocks = [circuit.for_loop(range(2)), circuit.if_test((0, 0)), contextlib.nullcontext()]
+        with blocks[flow]:
+            circuit.append(gate, rng.permutation(7)[: gate.num_qubits].tolist())
+    result = rebuilt(circuit, add_qubits=bool(seed % 2), max_ancillas=2, effort=0.1)
+    assert_same_state(unrolled(result), unrolled(circuit))
 
 
 @settings(max_examples=8)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from operator import sub
 
 from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
@@ -19,7 +20,7 @@ from .inverses import StateGroup
 from .price import UNKNOWN, DevicePrice, Pricer
 from .safety import GateContext, Permission, Refusal, judge
 
-_MARGIN = 0.95
+MARGIN = 0.95
 """Routing is random, so a replacement must be this much cheaper to be worth the risk."""
 
 _WORTH_NEW_QUBITS = 0.75
@@ -32,7 +33,7 @@ _ALWAYS_PRICED_CX = 300
 """A gate whose lower bound is under this takes Qiskit a fraction of a second."""
 
 _MORE_ROOM = "More idle qubits, or a higher max_ancillas or effort, may give a cheaper one."
-_NO_STRUCTURE = Refusal(
+NO_STRUCTURE = Refusal(
     "Its angles have no structure, and for such a table Qiskit's circuit is as cheap as any.",
     "Round the angles to fewer distinct values.",
 )
@@ -66,9 +67,9 @@ class Chooser:
     ) -> None:
         objective = options.options.get("objective") or objective
         self.pricer = Pricer(device.largest_part, device.basis, objective)
-        self._device, self._options = device, options
+        self.device, self._options = device, options
         is_random = self.pricer.coupling_map is not None and not self.pricer.counts_t
-        self._handicap = handicap / _MARGIN if is_random else handicap
+        self._handicap = handicap / MARGIN if is_random else handicap
         self._chosen: dict[object, Choice] = {}
 
     def decide(self, request: Request, context: GateContext, group: StateGroup | None) -> Choice:
@@ -113,7 +114,7 @@ class Chooser:
         self, request: Request, permission: Permission, lent: tuple[int, ...], on_device: bool
     ) -> Choice:
         if request.is_generic is not None and request.is_generic():
-            return Choice(None, refusal=_NO_STRUCTURE)
+            return Choice(None, refusal=NO_STRUCTURE)
         budget = permission.max_ancillas
         free = budget - permission.num_new
         options = self._options.exact() if permission.must_be_exact else self._options
@@ -123,6 +124,9 @@ class Chooser:
             raise candidates.refusal(budget)
         gate, price = best
         original = self._original_price(request, source, candidates, price, lent)
+        if request.num_toffoli_pairs:
+            saving = request.num_toffoli_pairs * sub(*self.pricer.toffoli_pair)
+            original = original._replace(gates=max(0, original.gates - saving))
         if gate.num_ancillas > free:
             narrow, narrow_price = candidates.cheapest(free) or (gate, UNKNOWN)
             if price > min(narrow_price, original).times(_WORTH_NEW_QUBITS):
@@ -134,7 +138,7 @@ class Chooser:
         # A gate that Qiskit can synthesise well itself is worth replacing only for a saving.
         if price.times(self._handicap) > original or (request.make and price == original):
             return Choice(gate, price, original, Refusal("Ours is not cheap enough.", _MORE_ROOM))
-        if not self._device.can_run(request, gate):
+        if not self.device.can_run(request, gate):
             return Choice(gate, price, original, _NOT_IN_BASIS)
         return Choice(gate, price, original)
 

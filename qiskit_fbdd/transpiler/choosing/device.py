@@ -99,14 +99,15 @@ class Device:
 
     def can_run(self, request: Request, gate: Plannable) -> bool:
         """Return whether Qiskit can translate our gate to the basis, in a request's place."""
-        if self._is_universal:
+        if self.is_universal:
             return True
         # All uses of a state get one verdict, and another use may be under a control.
         placed = gate.control() if request.is_state else request.modified(gate)
         return self._translates(placed.definition)
 
     @cached_property
-    def _is_universal(self) -> bool:
+    def is_universal(self) -> bool:
+        """Whether Qiskit can translate any circuit to the basis."""
         if not self.basis or self.has_own_translation:
             return True
         generators = QuantumCircuit(2)

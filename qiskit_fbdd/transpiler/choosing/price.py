@@ -124,6 +124,19 @@ class Pricer:
                 gates = routed.depth(lambda instruction: len(instruction.qubits) == 2)
         return DevicePrice(self._count_t(placed) if self.counts_t else gates, cx)
 
+    @cached_property
+    def toffoli_pair(self) -> tuple[int, int]:
+        """The price of two Toffoli gates, and that of two relative-phase ones."""
+        exact, relative = QuantumCircuit(3), QuantumCircuit(3)
+        exact.ccx(0, 1, 2)
+        relative.rccx(0, 1, 2)
+        return 2 * int(self.price(exact).gates), 2 * int(self.price(relative).gates)
+
+    def whole_circuits(self) -> PassManager:
+        """Return a pass manager after which the objective can be counted on a user's circuit."""
+        basis = sorted(_CLIFFORD_T) if self.counts_t else ["cx", "u"]
+        return _pipeline(2, basis, None if self.counts_t else self.coupling_map)
+
     def _count_t(self, circuit: QuantumCircuit) -> int:
         lowered = self._to_rz.run(circuit)
         eighths = [step.params[0] * 4 / math.pi for step in lowered.data if step.name == "rz"]

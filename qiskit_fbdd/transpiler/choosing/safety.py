@@ -75,7 +75,7 @@ class Refusal:
 
 
 _BY_HAND = "Use WFBDDStatePreparation, FBDDPhaseOracle or FBDDBitFlipOracle in its place."
-_EVERYWHERE = (
+EVERYWHERE = (
     "If only its action on |0...0> matters, use replace_everywhere=True, or name "
     "'fbdd' first for both state_preparation and state_preparation_dg in the HLSConfig."
 )
@@ -142,10 +142,10 @@ def _refuse_another_unitary(request: Request, context: GateContext) -> Refusal:
             "Take that use out of its power or wrapper, or use WFBDDStatePreparation for all.",
         )
     if request.inverted:
-        return Refusal("It is the inverse of one unitary, and ours is another.", _EVERYWHERE)
+        return Refusal("It is the inverse of one unitary, and ours is another.", EVERYWHERE)
     if context.from_zero:
-        return Refusal("Its inverse is used too, and both must stay one unitary.", _EVERYWHERE)
+        return Refusal("Its inverse is used too, and both must stay one unitary.", EVERYWHERE)
     return Refusal(
         "Its qubits are not provably |0>, and on other inputs our unitary is another.",
-        _EVERYWHERE,
+        EVERYWHERE,
     )

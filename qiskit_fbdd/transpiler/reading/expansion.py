@@ -66,6 +66,12 @@ _WITH_ANGLE: dict[str, Callable[[float], Steps]] = {
 }
 
 
+def standard_steps(name: str, params: Sequence[Any]) -> Steps | None:
+    """Return the steps of one of Qiskit's standard gates, or ``None`` if it has none."""
+    write = _WITH_ANGLE.get(name)
+    return write(_number(params[0])) if write else _FIXED.get(name)
+
+
 class Expander:
     """Reads the operations of one circuit as steps, and remembers them.
 
@@ -82,9 +88,7 @@ class Expander:
         """Return an instruction's steps on its qubits 0, 1, ..., or ``None`` if it has none."""
         if not instruction.is_standard_gate():
             return self._of_operation(instruction.operation)
-        if write := _WITH_ANGLE.get(name := instruction.name):
-            return write(_number(instruction.params[0]))
-        return _FIXED.get(name)
+        return standard_steps(instruction.name, instruction.params)
 
     def _of_circuit(self, circuit: QuantumCircuit | None) -> Steps | None:
         if circuit is None:

@@ -49,6 +49,8 @@ class Request:
     """With ``make``, a value that is the same for base gates that are the same."""
     least_cx: int = 0
     """With ``make``, a count that Qiskit's gate will exceed. Far under it, that is not built."""
+    num_toffoli_pairs: int = 0
+    """The Toffoli gates in it that seem to undo another, and get cheaper even if it is kept."""
     changed_qubits: tuple[int, ...] | None = None
     """The operation's qubits whose bit it may change, if that is not all of them."""
     is_checked: bool = False

@@ -7,16 +7,17 @@ something, use it and undo it. Its trace says what it does, however it is spelle
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import rustworkx as rx
 from qiskit import QuantumCircuit
-from qiskit.circuit import CircuitInstruction, Gate
+from qiskit.circuit import Gate
 
 from ...gates.sequence import GateSequence
+from .blocks import Placed, blocks, can_join, connected_parts
 from .requests import Request
-from .steps import FLIP, HADAMARD, Step, Steps
+from .steps import FLIP, Step, Steps
 from .traces import Trace
 from .wires import Wires
 
@@ -30,17 +31,6 @@ _CX_PER_CONTROL = 3
 """Even with ancillas and cancellations, Qiskit spends this on each control but the first."""
 
 
-class Placed(NamedTuple):
-    """An instruction, on the numbered qubits and the bits of the outermost circuit."""
-
-    instruction: CircuitInstruction
-    qubits: list[int]
-    clbits: list[Any]
-    steps: Steps | None
-    is_final: bool
-    """Whether no gate follows on its qubits."""
-
-
 class Run(NamedTuple):
     """Gates in order, and the request to replace them if that could pay."""
 
@@ -48,6 +38,8 @@ class Run(NamedTuple):
     request: Request | None = None
     qubits: Sequence[int] = ()
     """The qubits of the request."""
+    steps: Steps = ()
+    """The steps of the request, on those qubits."""
 
 
 def runs(placed: Sequence[Placed], wires: Wires, native: Collection[str]) -> Iterator[Run]:
@@ -55,11 +47,11 @@ def runs(placed: Sequence[Placed], wires: Wires, native: Collection[str]) -> Ite
 
     Before it takes the next run, the caller must follow the last one on ``wires``.
     """
-    for block in _blocks(placed):
+    for block in blocks(placed):
         if sum(num_wide_steps(member, native) for member in block) == 0:
             yield Run(block)
             continue
-        for connected in _connected(block):
+        for connected in connected_parts(block):
             yield from cut_into_runs(connected, wires, native)
 
 
@@ -69,7 +61,7 @@ def cut_into_runs(block: Sequence[Placed], wires: Wires, native: Collection[str]
     steps = [_renumbered(member, number) for member in block]
     start, may_read = 0, _LOOKAHEAD * sum(map(len, steps))
     while start < len(block):
-        trace = Trace(len(number), [k for qubit, k in number.items() if qubit in wires.zero])
+        trace = _new_trace(number, wires)
         end = start
         for position in range(start, len(block)):
             may_read -= len(steps[position])
@@ -99,17 +91,18 @@ def _is_wide(step: Step, native: Collection[str]) -> bool:
 def _run(members: Sequence[Placed], wires: Wires, native: Collection[str]) -> Run:
     if not (main := [member for member in members if num_wide_steps(member, native)]):
         return Run(members)
-    qubits = sorted({qubit for member in members for qubit in member.qubits})
+    # Numbering qubits as they appear lets equal runs on other qubits share one plan.
+    qubits = list(dict.fromkeys(q for member in [*main, *members] for q in member.qubits))
     number = {qubit: k for k, qubit in enumerate(qubits)}
     steps = tuple(step for member in members for step in _renumbered(member, number))
-    # If every input is known, using that would replace the user's computation by its answer.
-    zero = () if wires.are_constant(qubits) else tuple(number[q] for q in qubits if q in wires.zero)
-    trace, wide = Trace(len(qubits), zero), [step for step in steps if _is_wide(step, native)]
+    wide = [step for step in steps if _is_wide(step, native)]
+    if len(wide) == 1 < len(members) and all(map(can_join, members)):
+        return Run(members)  # Only H gates around it would change much, so it is tried alone.
+    trace = _new_trace(number, wires)
     if not all(map(trace.add, steps)) or not trace.is_oracle:
         return Run(members)
-    if all(step.width == 3 and not step.predicates for step in wide) and len(wide) < max(
-        2, _TOFFOLIS_PER_OUTPUT * trace.num_outputs
-    ):
+    toffolis = Counter(step for step in wide if step.width == 3 and not step.predicates)
+    if toffolis.total() == len(wide) < max(2, _TOFFOLIS_PER_OUTPUT * trace.num_outputs):
         return Run(members)
     gate = _RunGate(members, number)
     spelling = tuple(member.instruction.name for member in members)
@@ -118,12 +111,19 @@ def _run(members: Sequence[Placed], wires: Wires, native: Collection[str]) -> Ru
         gate,
         GateSequence,
         make=trace.sequence,
-        identity=(steps, zero, spelling),
+        identity=(steps, tuple(trace.constants.items()), spelling),
         least_cx=sum(map(_least_cx, wide)),
+        num_toffoli_pairs=sum(count // 2 for s, count in toffolis.items() if s.action is FLIP),
         is_checked=True,
         label=_name(main),
     )
-    return Run(members, request, qubits)
+    return Run(members, request, qubits, steps)
+
+
+def _new_trace(number: dict[int, int], wires: Wires) -> Trace:
+    known = {k: bit for qubit, k in number.items() if (bit := wires.constant(qubit)) is not None}
+    # If every input is known, using that would replace the user's computation by its answer.
+    return Trace(len(number), known if len(known) < len(number) else {})
 
 
 class _RunGate(Gate):
@@ -157,75 +157,3 @@ def _least_cx(step: Step) -> int:
 def _renumbered(member: Placed, number: dict[int, int]) -> list[Step]:
     qubits = [number[qubit] for qubit in member.qubits]
     return [step.on(qubits) for step in member.steps or ()]
-
-
-def _blocks(placed: Sequence[Placed]) -> Iterator[list[Placed]]:
-    """Yield the largest blocks of gates that have steps, and each other instruction alone."""
-    block: list[Placed] = []
-    later: list[Placed] = []
-    in_block, held_up = set[int](), set[int]()
-    paired = _paired_hadamards(placed)
-    for position, member in enumerate(placed):
-        if position in paired or can_join(member):
-            if not held_up.isdisjoint(member.qubits):
-                yield from [block, *([other] for other in later)]
-                block, later, in_block, held_up = [], [], set(), set()
-            block.append(member)
-            in_block.update(member.qubits)
-            continue
-        # Instructions with no qubit in common may still share a bit or a variable.
-        may_pass = not later or member.instruction.is_standard_gate()
-        if may_pass and in_block.isdisjoint(member.qubits) and held_up.isdisjoint(member.qubits):
-            yield [member]
-        else:
-            later.append(member)
-            held_up.update(member.qubits)
-    yield from [block, *([other] for other in later)]
-
-
-def can_join(member: Placed) -> bool:
-    """Return whether a gate can be part of a run. H, Rx and Ry alone would only cut it short."""
-    if member.steps is None or not member.qubits:
-        return False
-    if len(member.qubits) == 1 and any(
-        s.action is not FLIP and s.target == 0 for s in member.steps
-    ):
-        return False
-    return not any(math.isnan(step.angle) for step in member.steps)
-
-
-def _paired_hadamards(placed: Sequence[Placed]) -> set[int]:
-    """Return the positions of the H gates that turn the controlled X gates between them into Z."""
-    paired, opened, has_flip = set[int](), dict[int, int](), set[int]()
-    for position, member in enumerate(placed):
-        for k, qubit in enumerate(member.qubits):
-            if member.steps == (Step(HADAMARD, 0),):
-                if qubit in has_flip:
-                    paired.update([opened.pop(qubit), position])
-                    has_flip.remove(qubit)
-                else:
-                    opened[qubit] = position
-            elif qubit in opened and not _only_flips(member.steps, k):
-                del opened[qubit]
-                has_flip.discard(qubit)
-            elif qubit in opened and len(member.qubits) > 1:
-                has_flip.add(qubit)
-    return paired
-
-
-def _only_flips(steps: Steps | None, qubit: int) -> bool:
-    return steps is not None and all(
-        qubit not in step.controls and (step.target != qubit or step.action is FLIP)
-        for step in steps
-    )
-
-
-def _connected(block: Sequence[Placed]) -> Iterator[list[Placed]]:
-    """Yield the parts of a block that share no qubit."""
-    graph = rx.PyGraph(multigraph=False)
-    graph.extend_from_edge_list([(m.qubits[0], qubit) for m in block for qubit in m.qubits])
-    part_of = {q: k for k, part in enumerate(rx.connected_components(graph)) for q in part}
-    parts: dict[int, list[Placed]] = {}
-    for member in block:
-        parts.setdefault(part_of[member.qubits[0]], []).append(member)
-    yield from parts.values()

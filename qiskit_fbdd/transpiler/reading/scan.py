@@ -1,26 +1,58 @@
-"""A quick look for anything that might be replaced, so that other circuits cost next to no time."""
+"""A quick look for anything that might be replaced, so that other gates cost next to no time.
+
+Qiskit takes about ten microseconds for a gate, which is less than it takes to read one here. So
+this asks the circuit for its few gates of interest, and looks only near those.
+"""
 
 from __future__ import annotations
 
-from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, ControlFlowOp, ControlledGate, Operation
-from qiskit.dagcircuit import DAGCircuit
+from collections.abc import Iterator
+from itertools import pairwise
 
+from qiskit import QuantumCircuit
+from qiskit.circuit import (
+    AnnotatedOperation,
+    CircuitInstruction,
+    ControlFlowOp,
+    ControlledGate,
+    Instruction,
+    Operation,
+    Qubit,
+)
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.dagcircuit import DAGCircuit, DAGOpNode
+
+from .expansion import standard_steps
 from .nesting import occurrences_within, wrapped_circuit
 from .readers import is_candidate
+from .steps import FLIP, PHASE
+
+_PLAIN = frozenset(
+    {name for name, gate in get_standard_gate_name_mapping().items() if gate.num_qubits < 3}
+    | {"barrier", "c3sx"}
+)
+"""The names of operations that are never replaced."""
+
+_MARGIN = 250
+"""How many gates on each side of a candidate are read. An oracle's X and CX gates are nearer."""
+
+_MAX_BETWEEN = 64
+"""How many gates on a wire are searched for the next Toffoli gate."""
 
 
-def may_have_candidates(dag: DAGCircuit) -> bool:
-    """Return whether a circuit may hold a gate to replace, at any depth."""
-    return any(
-        node.num_qubits > 2 if node.is_standard_gate() else _holds_candidates(node.op)
-        for node in dag.op_nodes()
-    )
+def possible_candidates(dag: DAGCircuit) -> Iterator[Operation]:
+    """Yield the operations of a circuit that may be replaced, or hold one that may."""
+    for node in dag.named_nodes(*dag.count_ops(recurse=False).keys() - _PLAIN):
+        if node.is_standard_gate():
+            if node.name == "mcx" or _has_partner(dag, node):
+                yield node.op
+        elif (node.num_qubits > 2 or node.name != "unitary") and _holds_candidates(node.op):
+            yield node.op
 
 
 def has_candidates(circuit: QuantumCircuit) -> bool:
-    """As :func:`may_have_candidates`, for a circuit."""
-    return any(
+    """Return whether the circuit of a wrapper, or of control flow, may hold a gate to replace."""
+    return not _PLAIN.issuperset(circuit.count_ops()) and any(
         len(i.qubits) > 2 if i.is_standard_gate() else _holds_candidates(i.operation)
         for i in circuit.data
     )
@@ -37,3 +69,73 @@ def _holds_candidates(operation: Operation) -> bool:
 def _is_wide_or_candidate(operation: Operation) -> bool:
     is_controlled = isinstance(operation, ControlledGate | AnnotatedOperation)
     return (is_controlled and operation.num_qubits > 2) or is_candidate(operation)
+
+
+def _has_partner(dag: DAGCircuit, first: DAGOpNode) -> bool:
+    """Return whether a small standard gate may form a pair or an oracle with later ones.
+
+    Alone it is as cheap as can be. It takes another on the same qubits, or two more with the
+    same target, before any gate puts that qubit in a superposition.
+    """
+    if first.name == "ccz":  # Any two of these may merge, and all three qubits are alike.
+        following = (node for q in first.qargs for node in _keeping_basis_states(dag, first, q))
+        return any(node.name == "ccz" for node in following)
+    *controls, target = first.qargs
+    following = _keeping_basis_states(dag, first, target)
+    alike = (node for node in following if node.name == first.name and node.qargs[-1] == target)
+    return any(
+        count == 2
+        or (
+            set(node.qargs) == set(first.qargs)
+            and all(node in _keeping_basis_states(dag, first, q) for q in controls)
+        )
+        for count, node in enumerate(alike, 1)
+    )
+
+
+def _keeping_basis_states(dag: DAGCircuit, node: DAGOpNode, wire: Qubit) -> Iterator[DAGOpNode]:
+    """Yield the gates that follow on a wire, until one may turn its bit into a superposition."""
+    for _ in range(_MAX_BETWEEN):
+        node = next(later for _, later, edge in dag.edges(node) if edge == wire)
+        if not isinstance(node, DAGOpNode):
+            return
+        if node.is_standard_gate():
+            k, steps = node.qargs.index(wire), standard_steps(node.name, node.params)
+            if steps is None or any(s.target == k and s.action not in (FLIP, PHASE) for s in steps):
+                return
+        yield node
+
+
+class Stretch(Instruction):
+    """Many gates of the outermost circuit, far from any candidate, which are copied unread."""
+
+    def __init__(self, circuit: QuantumCircuit, start: int, stop: int) -> None:
+        self._source, self._range = circuit, slice(start, stop)
+        touched = set[Qubit]()
+        for position in range(start, stop):
+            if (instruction := circuit.data[position]).name != "barrier":
+                touched.update(instruction.qubits)
+            if len(touched) == circuit.num_qubits:
+                break
+        self.touched = touched
+        """The qubits that the gates act on."""
+        super().__init__("fbdd_stretch", circuit.num_qubits, 0, [])
+
+    def write(self, circuit: QuantumCircuit) -> None:
+        """Append the gates to a circuit that has the same bits."""
+        for instruction in self._source.data[self._range]:
+            circuit.append(instruction, copy=False)
+
+
+def with_stretches(circuit: QuantumCircuit) -> Iterator[CircuitInstruction]:
+    """Yield a circuit's instructions, with one :class:`Stretch` for those far from a candidate."""
+    data, plain = circuit.data, _PLAIN - {"reset"}  # A reset tells which qubits are zero.
+    margin = _MARGIN + 2 * circuit.num_qubits
+    marks = [k for k, instruction in enumerate(data) if instruction.name not in plain]
+    done = 0
+    for earlier, later in pairwise([-margin, *marks, len(data) + margin]):
+        if (stop := later - margin) - (start := max(0, earlier + margin)) > margin:
+            yield from data[done:start]
+            yield CircuitInstruction(Stretch(circuit, start, stop), circuit.qubits)
+            done = stop
+    yield from data[done:]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from operator import or_
 
@@ -33,16 +33,18 @@ Products = dict[frozenset[int], float]
 class Trace(Wires):
     """Follows steps on the qubits 0 to ``num_qubits - 1``, and keeps the phases too.
 
-    Atom ``1 + k`` is what qubit ``k`` holds at the start, unless it is one of those in ``zero``.
+    Atom ``1 + k`` is what qubit ``k`` holds at the start, unless ``constants`` gives its bit.
     """
 
-    def __init__(self, num_qubits: int, zero: Collection[int] = ()) -> None:
+    def __init__(self, num_qubits: int, constants: Mapping[int, int]) -> None:
         super().__init__()
         self._starts = [self.value(qubit) for qubit in range(num_qubits)]
         self._dependents = self._starts[:]
         """For each qubit, the atoms that depend on its starting value, one in each bit."""
-        self._assumed_zero = set(zero)
-        self.reset(sorted(zero))
+        self.constants = dict(constants)
+        """The starting bits that the trace relies on."""
+        for qubit, bit in constants.items():
+            self._set(qubit, bit)
         self._used = set[int]()
         self._axes: dict[int, Action] = {}
         """The targets of rotations, whose value is their bit in the basis of that axis."""
@@ -61,7 +63,7 @@ class Trace(Wires):
         if step.action in (RX, RY) and target not in self._used:
             assert target is not None
             self._axes[target] = step.action
-            self._assumed_zero.discard(target)
+            self.constants.pop(target, None)
             self._set(target, self._starts[target])
         axis = None if target is None else self._axes.get(target)
         if axis is not (step.action if step.action in (RX, RY) else None):
@@ -96,6 +98,11 @@ class Trace(Wires):
     def sequence(self) -> GateSequence:
         """Return gates with the same effect, if :attr:`is_oracle` holds."""
         circuit = QuantumCircuit(len(self._starts))
+        # A known bit that no oracle changes is an ancilla meanwhile, once it is turned to zero.
+        spare = sorted(self.constants.keys() - self._flipped)
+        turned = {qubit for qubit in spare if self.constants[qubit] == ONE}
+        for qubit in sorted(turned):
+            circuit.x(qubit)
         for qubit, axis in self._axes.items():
             for name in _INTO_Z_BASIS[axis]:
                 getattr(circuit, name)(qubit)
@@ -109,9 +116,9 @@ class Trace(Wires):
             for name in _OUT_OF_Z_BASIS[axis]:
                 getattr(circuit, name)(qubit)
         for qubit in range(circuit.num_qubits):
-            if self._change(qubit) == ONE:
+            if (self._change(qubit) == ONE) != (qubit in turned):
                 circuit.x(qubit)
-        return GateSequence(circuit, sorted(self._assumed_zero & self.zero))
+        return GateSequence(circuit, spare)
 
     def _write_phases(self, circuit: QuantumCircuit) -> None:
         phases = dict(self._phases)
@@ -168,7 +175,7 @@ class Trace(Wires):
 
     def _change(self, qubit: int) -> int:
         """Return what has been added to a qubit since the start."""
-        return self.value(qubit) ^ (ZERO if qubit in self._assumed_zero else self._starts[qubit])
+        return self.value(qubit) ^ self.constants.get(qubit, self._starts[qubit])
 
     def _is_start(self, value: int) -> bool:
         return (value >> 1).bit_count() == 1 and value.bit_length() <= 1 + len(self._starts)

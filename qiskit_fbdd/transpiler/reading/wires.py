@@ -39,6 +39,8 @@ class Wires:
         """The qubits whose value is what they will hold after one more Hadamard gate."""
         self.atoms = [Atom(())]
         """The first is the constant 1."""
+        self.generation = 0
+        """Counts how often the atoms were dropped. Only values of one generation compare."""
         self._values: dict[int, int] = {}
         self._known: dict[Atom, int] = {}
 
@@ -50,12 +52,11 @@ class Wires:
             value = self._values[qubit] = self._added(Atom(()))
         return value
 
-    def are_constant(self, qubits: Iterable[int]) -> bool:
-        """Return whether some qubits are in a known basis state."""
-        return all(
-            q in self.zero or (self._values.get(q) == ONE and q not in self.after_hadamard)
-            for q in qubits
-        )
+    def constant(self, qubit: int) -> int | None:
+        """Return a qubit's bit if it is in a known basis state, and otherwise ``None``."""
+        if qubit in self.zero:
+            return ZERO
+        return ONE if self._values.get(qubit) == ONE and qubit not in self.after_hadamard else None
 
     def forget(self, qubits: Iterable[int]) -> None:
         """Drop what is known of some qubits."""
@@ -71,13 +72,10 @@ class Wires:
 
     def follow(self, steps: Steps, qubits: Sequence[int]) -> None:
         """Follow a gate, whose steps call ``qubits[k]`` qubit ``k``."""
+        self.forget_if_classical(qubits)
         for step in steps:
-            if controls := [qubits[k] for k in step.controls]:
-                involved = controls if step.target is None else [*controls, qubits[step.target]]
-                # Working out a classical computation would replace an algorithm by its answer.
-                if len(involved) > 1 and self.are_constant(involved):
-                    self.forget(involved)
-                self.forget(self.after_hadamard.intersection(controls))
+            if self.after_hadamard:
+                self.forget(self.after_hadamard.intersection(qubits[k] for k in step.controls))
             if step.action is not PHASE:
                 self._apply(step, qubits)
             if len(self.atoms) > MAX_ATOMS:
@@ -85,9 +83,13 @@ class Wires:
 
     def follow_unknown(self, qubits: Sequence[int], changed: Iterable[int]) -> None:
         """Follow a gate that keeps the bit on each of its qubits, except those ``changed``."""
-        if len(qubits) > 1 and self.are_constant(qubits):
-            changed = qubits
+        self.forget_if_classical(qubits)
         self.forget([*changed, *self.after_hadamard.intersection(qubits)])
+
+    def forget_if_classical(self, qubits: Sequence[int]) -> None:
+        """Forget a gate's qubits if all are known: following them would work out the answer."""
+        if len(qubits) > 1 and all(self.constant(qubit) is not None for qubit in qubits):
+            self.forget(qubits)
 
     def factors(self, step: Step, qubits: Sequence[int]) -> set[int]:
         """Return the values whose AND is a step's condition. ``{ZERO}`` if it never holds."""
@@ -137,3 +139,4 @@ class Wires:
     def _drop_atoms(self) -> None:
         self.forget([qubit for qubit, value in self._values.items() if value > ONE])
         self.atoms, self._known = self.atoms[:1], {}
+        self.generation += 1

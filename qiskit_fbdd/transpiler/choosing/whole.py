@@ -1,0 +1,105 @@
+"""Choosing between whole circuits, by transpiling each as the user's pass manager will.
+
+Gates are first priced alone. That misses what cancels between neighbours, and what routing makes
+of the circuit, so a small saving is confirmed here before it is kept.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import AnnotatedOperation, ControlFlowOp, ControlledGate, Operation, library
+from qiskit.transpiler import PassManager
+
+from ...qiskit_internals import is_panic
+from ..decisions import GateDecision
+from ..reading.arithmetic import ARITHMETIC, READ_BY_DEFINITION
+from ..reading.nesting import occurrences
+from .price import NOT_GATES
+
+_BORROWERS = (
+    AnnotatedOperation,
+    ControlledGate,
+    library.FullAdderGate,
+    library.HalfAdderGate,
+    library.ModularAdderGate,
+    library.MultiplierGate,
+    library.WeightedSumGate,
+    *ARITHMETIC,
+    *READ_BY_DEFINITION,
+)
+"""The gates for which Qiskit has a cheaper synthesis beside idle qubits."""
+
+_FEW_QUBITS = 4
+"""Most of those take one or two qubits, and a few more let several run side by side."""
+
+
+class WholePricer:
+    """Measures an objective on whole circuits.
+
+    Args:
+        make_manager: Returns the pass manager that will run on the chosen circuit.
+        objective: ``"cx"``, ``"depth"`` or ``"t"``.
+    """
+
+    def __init__(self, make_manager: Callable[[], PassManager], objective: str) -> None:
+        self._make_manager, self._objective = make_manager, objective
+        self._prices: dict[int, tuple[QuantumCircuit, float]] = {}
+
+    def price(self, circuit: QuantumCircuit) -> float:
+        """Return a circuit's price once it is transpiled, or infinity if that fails."""
+        if id(circuit) not in self._prices:
+            try:
+                price: float = self._measure(self._manager.run(circuit))
+            except BaseException as error:
+                if not isinstance(error, Exception) and not is_panic(error):
+                    raise
+                price = math.inf
+            self._prices[id(circuit)] = circuit, price
+        return self._prices[id(circuit)][1]
+
+    def is_cheaper(
+        self, original: QuantumCircuit, ours: QuantumCircuit, replaced: Sequence[GateDecision]
+    ) -> bool:
+        """Return whether a circuit was cheaper before some of its gates were replaced."""
+        saving = 0
+        for decision in replaced:
+            if decision.original_cost is None or decision.cost is None:
+                return False  # Qiskit's gate is too large to build, let alone to win.
+            saving += decision.original_cost - decision.cost
+        # Neither cancellations nor routing undo a saving of half, which spares Qiskit's slow gates.
+        return saving < self.price(ours) > self.price(original)
+
+    @cached_property
+    def _manager(self) -> PassManager:
+        return self._make_manager()
+
+    def _measure(self, circuit: QuantumCircuit) -> int:
+        """Count what the objective counts, and each block of control flow once."""
+        counts = circuit.count_ops()
+        if self._objective == "t":
+            total = counts.get("t", 0) + counts.get("tdg", 0)
+        elif self._objective == "depth":
+            total = circuit.depth(lambda i: len(i.qubits) > 1 and i.name not in NOT_GATES)
+        else:
+            total = sum(len(i.qubits) > 1 and i.name not in NOT_GATES for i in circuit.data)
+        if circuit.has_control_flow_op():
+            flows = (i.operation for i in circuit.data if isinstance(i.operation, ControlFlowOp))
+            total += sum(self._measure(block) for flow in flows for block in flow.blocks)
+        return int(total)
+
+
+def numbers_to_lend(circuit: QuantumCircuit, num_spare: int) -> list[int]:
+    """Return the numbers of idle qubits that are worth trying beside Qiskit's gates."""
+    widest = max((op.num_qubits for op in occurrences(circuit, _may_borrow)), default=0)
+    # A ladder of Toffoli gates takes three qubits fewer than the gate that it stands for.
+    numbers = (1, _FEW_QUBITS, widest - 3) if widest else ()
+    return sorted({min(number, num_spare) for number in numbers} - {0})
+
+
+def _may_borrow(operation: Operation) -> bool:
+    """Return whether Qiskit's synthesis of an operation may use idle qubits."""
+    return operation.num_qubits > 3 and isinstance(operation, _BORROWERS)
