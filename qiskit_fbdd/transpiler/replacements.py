@@ -126,7 +126,7 @@ def _with_lost_saving(
         shared = replace(context, everywhere=True, num_clean_everywhere=0)
         choice = chooser.decide(request, shared, group)
         ours, original = choice.price.gates, choice.original_price.gates
-        if choice.refusal is None and ours <= _MUCH_CHEAPER * original:
+        if choice.refusal is None and ours < _MUCH_CHEAPER * original:
             saving = f"{1 - ours / original:.0%}" if original < math.inf else "most"
             remedy = f"Replacing every use would save {saving} of its cost. {EVERYWHERE}"
             return replace(choice, refusal=Refusal(refusal.reason, remedy))

@@ -12,11 +12,14 @@ from benchmarks import library_gates, referee
 from qiskit_fbdd import FBDDSynthesis, FBDDVerification, generate_pass_manager
 from qiskit_fbdd.forms.permutations import as_flips
 from qiskit_fbdd.transpiler.choosing import candidates, choice, whole
+from qiskit_fbdd.transpiler.reading.expansion import standard_steps
+from qiskit_fbdd.transpiler.reading.steps import FLIP
 from test.random_diagrams import seeds
 from test.transpiler import random_gates
 from test.transpiler.test_synthesis_pass import assert_same_state, rebuilt
 
 BASIS = {"basis_gates": ["cx", "u"], "seed_transpiler": 1}
+STANDARD = lib.get_standard_gate_name_mapping()
 ANY_INPUT = {"qubits_initially_zero": False, "effort": 0.1}
 
 
@@ -33,6 +36,24 @@ def decisions(circuit):
 
 def cx(circuit, **options):
     return generate_pass_manager(2, **BASIS, **options).run(circuit).count_ops().get("cx", 0)
+
+
+@pytest.mark.parametrize("name", [name for name in STANDARD if standard_steps(name, [0.7])])
+def test_the_steps_of_a_standard_gate_have_its_matrix(name):
+    template, steps = STANDARD[name], standard_steps(name, [0.7])
+    circuit = QuantumCircuit(template.num_qubits)
+    for step in steps:
+        if step.target is None and not step.ones:
+            circuit.global_phase += step.angle
+            continue
+        qubits = [*step.ones] if step.target is None else [*step.ones, step.target]
+        kinds = {"PHASE": lib.PhaseGate, "RX": lib.RXGate, "RY": lib.RYGate}
+        kind = kinds.get(step.action.name)
+        gate = kind(step.angle) if kind else lib.XGate() if step.action is FLIP else lib.HGate()
+        circuit.append(
+            gate.control(len(qubits) - 1, annotated=True) if qubits[1:] else gate, qubits
+        )
+    assert Operator(circuit) == Operator(template.base_class(*[0.7] * len(template.params)))
 
 
 @pytest.mark.parametrize("kind", random_gates.ON_EVERY_INPUT, ids=lambda kind: kind.__name__)

@@ -48,7 +48,7 @@ _FIXED: dict[str, Steps] = {
     "rccx": (_phase(math.pi / 2, 0, 1), _phase(math.pi, 0, 2), _flip(2, 0, 1)),
     "rcccx": (
         _phase(math.pi / 2, 0, 1),
-        _phase(-math.pi / 2, 0, 1, 2),
+        _phase(math.pi / 2, 0, 1, 2),
         _phase(math.pi, 0, 1, 3),
         _flip(3, 0, 1, 2),
     ),
