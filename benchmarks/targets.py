@@ -18,7 +18,7 @@ from qiskit_fbdd import (
     load,
 )
 
-from . import costs, device, diagonals, matrices, oracles, referee, wide, workloads
+from . import costs, device, diagonals, matrices, oracles, programs, referee, wide, workloads
 from .common import dense, rows_of, timed
 
 
@@ -123,6 +123,19 @@ def netlist_rows(row, folder):
         yield "CX", row["today_cx"], partial(oracle, formula, oracles.cx_count)
 
 
+def library_gate_rows(row, folder):
+    def cx(num_idle):
+        return programs.cx(programs.staged(programs.gate(row, num_idle)))
+
+    for num_idle, end in programs.IDLE.items():
+        yield f"{num_idle} idle", row[f"target_cx{end}"], partial(cx, num_idle)
+
+
+def program_rows(row, folder):
+    circuit, everywhere = programs.program(row), row["replace_everywhere"] == "True"
+    yield "", row["target_cx"], lambda: programs.cx(programs.staged(circuit, everywhere))
+
+
 TABLES = {
     "state": state_rows,
     "applied_state": applied_state_rows,
@@ -136,6 +149,8 @@ TABLES = {
     "matrix": matrix_rows,
     "diagonal": diagonal_rows,
     "cost": cost_rows,
+    "library_gate": library_gate_rows,
+    "program": program_rows,
 }
 
 if __name__ == "__main__":

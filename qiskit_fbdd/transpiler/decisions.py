@@ -62,7 +62,8 @@ class GateDecision:
         if not self.replaced:
             return self
         reason = "Ours is cheaper alone, but the whole circuit is cheaper as it was."
-        return replace(self, replaced=False, reason=reason, remedy="Try another seed_transpiler.")
+        remedy = "If routing is the cause, another seed_transpiler may change that."
+        return replace(self, replaced=False, reason=reason, remedy=remedy)
 
     def __str__(self) -> str:
         text = f"'{self.name}' was {'replaced' if self.replaced else 'left alone'}."

@@ -92,6 +92,16 @@ def test_a_weighted_sum_adds_whatever_its_register_holds(sum_starts_at):
     assert_same_state(result, transpile(circuit, **BASIS, optimization_level=0))
 
 
+@settings(max_examples=15)
+@given(seeds)
+def test_a_quadratic_form_onto_zero_qubits_whether_or_not_its_values_fit(seed):
+    rng = np.random.default_rng(seed)
+    quadratic, linear = rng.integers(-1, 2, (3, 3)), rng.integers(-1, 3, 3) / rng.choice([1, 1, 2])
+    gate = lib.QuadraticFormGate(int(rng.integers(2, 5)), quadratic, linear, int(rng.integers(4)))
+    circuit = library_gates.host(gate)
+    assert_same_state(rebuilt(circuit), circuit)
+
+
 def test_a_sum_onto_zero_qubits_needs_only_one_fourier_transform():
     circuit = library_gates.host(library_gates.weighted_sum())
     assert cx(circuit) < cx(circuit, qubits_initially_zero=False)

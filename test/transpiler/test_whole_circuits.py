@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import HGate
+from qiskit.circuit.library import HGate, RC3XGate
 from qiskit.quantum_info import Operator
 
 from benchmarks import library_gates
@@ -108,14 +108,16 @@ def test_never_dearer_than_the_default(device, seed):
 
 
 def test_a_saving_that_spoils_a_cancellation_is_withdrawn():
-    circuit = around_cry(lambda c: None)
-    circuit.h(2)  # These two H gates keep the next Toffoli gate out of any run.
-    circuit.barrier(3)
-    circuit.h(2)
-    circuit.ccx(1, 0, 2)
-    options = {"basis_gates": ["cx", "u"], "optimization_level": 2}
-    ours, default = (transpile(circuit, init_method=m, **options) for m in ("fbdd", None))
-    assert ours.count_ops()["cx"] <= default.count_ops()["cx"]
+    circuit = QuantumCircuit(5)
+    circuit.ry(1.0, [1, 2, 3])
+    circuit.x(0)
+    circuit.rcccx(0, 1, 2, 3)  # Cheaper where qubit 0 is known to be 1.
+    circuit.sx(0)
+    circuit.sxdg(0)
+    circuit.append(RC3XGate().inverse(), range(4))
+    (decision, *_) = decisions(result := rebuilt(circuit))
+    assert decision["cost"] < decision["original_cost"] and "whole" in decision["reason"]
+    assert result.count_ops() == circuit.count_ops()
 
 
 def long_circuit(middle):

@@ -38,7 +38,11 @@ def with_phases(network: ParityNetwork, angles: Mapping[int, float], num_qubits:
 
 
 def greedy(
-    parities: Collection[int], num_qubits: int, rng: random.Random, depth_weight: float
+    parities: Collection[int],
+    num_qubits: int,
+    rng: random.Random,
+    depth_weight: float,
+    spares_wires: bool = False,
 ) -> ParityNetwork:
     """Return a network that always shortens a shortest parity, and the others as it can.
 
@@ -47,11 +51,13 @@ def greedy(
         num_qubits: The number of wires.
         rng: Breaks near ties.
         depth_weight: The penalty on a gate for each layer that comes before it.
+        spares_wires: Whether to change a wire that still holds its own variable only where no
+            other will do. The network is then often longer, but quicker to undo.
     """
     noise = np.random.default_rng(rng.getrandbits(32))
     rows = to_bits(list(parities), num_qubits).T.astype(float)
     network: ParityNetwork = []
-    layer = np.zeros(num_qubits)
+    layer, is_changed = np.zeros(num_qubits), np.zeros(num_qubits, dtype=bool)
     while len(rows := rows[rows.sum(axis=1) > 1]):
         # A row is a parity, as the wires that XOR to it now. The score of a CX is the change in
         # the sum of the logarithms of their numbers, so short parities count most.
@@ -62,9 +68,12 @@ def greedy(
         shortest = rows[sizes == sizes.min()]
         score[shortest.T @ shortest == 0] = np.inf
         np.fill_diagonal(score, np.inf)
+        if spares_wires and np.isfinite(score[:, is_changed]).any():
+            score[:, ~is_changed] = np.inf
         control, target = divmod(int(score.argmin()), num_qubits)
         rows[:, control] = rows[:, control] != rows[:, target]
         layer[[control, target]] = max(layer[control], layer[target]) + 1
+        is_changed[target] = True
         network.append((control, target))
     return network
 

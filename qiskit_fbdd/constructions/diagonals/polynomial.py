@@ -156,10 +156,13 @@ def _along_networks(search: Search[ConditionalSum], angles: dict[int, float]) ->
         search.spend(steps(gates=4 * len(pairs)))
         yield along(pairs, lambda used: [*pairs[len(used) :], *pairwise(range(n))])
     depth_weight = _DEPTH_WEIGHT if search.goal.objective == "depth" else 0.0
+    tries_few_targets = not depth_weight and price <= _RETRY_STEPS  # They make many layers.
     for seed in range(min(_MAX_TRIES, 1 + _RETRY_STEPS // price) * (price <= _MAX_NETWORK_STEPS)):
-        search.spend(price)
-        network = parity_networks.greedy(list(local), n, random.Random(seed), depth_weight)
-        yield along(network, lambda used: parity_networks.undoing(used, n))
+        for spares_wires in (False, True) if tries_few_targets else (False,):
+            search.spend(price)
+            rng = random.Random(seed)
+            network = parity_networks.greedy(list(local), n, rng, depth_weight, spares_wires)
+            yield along(network, lambda used: parity_networks.undoing(used, n))
 
 
 POLYNOMIAL = Construction(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass, replace
 from operator import sub
 
@@ -162,7 +163,9 @@ class Chooser:
             original = request.original_state() if request.is_state else request.operation
             circuit = QuantumCircuit(original.num_qubits)
             circuit.append(original, circuit.qubits)
-            return self.pricer.price(circuit.decompose() if request.is_ours else circuit, *lent)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # Qiskit warns before it fails on a weighted sum.
+                return self.pricer.price(circuit.decompose() if request.is_ours else circuit, *lent)
         except (QiskitError, ValueError):  # Qiskit's isometry fails on some valid states.
             return UNKNOWN
 

@@ -18,6 +18,7 @@ from qiskit.circuit import Gate, library
 from qiskit.synthesis import synth_qft_full
 
 from ...forms.angles.costs import sum_of_products
+from ...forms.angles.table import AngleTable
 from ...forms.networks.network import NetworkBuilder, variable
 from ...gates.diagonals import AngleGate
 from ...gates.sequence import GateSequence
@@ -25,6 +26,9 @@ from .requests import Request
 
 Polynomial = Mapping[tuple[int, ...], float]
 """The weight of each product of bits."""
+
+_MAX_LISTED = 12
+"""Up to this many qubits the phases are listed, which shows the parities that whole turns save."""
 
 
 def _adder(n: int, m: int, polynomial: Polynomial, from_zero: bool) -> GateSequence:
@@ -43,7 +47,8 @@ def _adder(n: int, m: int, polynomial: Polynomial, from_zero: bool) -> GateSeque
     }
     if angles := {product: math.tau * turn for product, turn in turns.items() if turn}:
         phases = sum_of_products(NetworkBuilder(n + m), angles, is_scaled=False)
-        gate = AngleGate.unplanned("fbdd_diagonal", phases, None, None, {})
+        form = phases if n + m > _MAX_LISTED else AngleTable(phases.angles(np.arange(1 << n + m)))
+        gate = AngleGate.unplanned("fbdd_diagonal", form, None, None, {})
         circuit.append(gate, circuit.qubits, copy=False)
     return GateSequence(circuit.compose(fourier.inverse(), register))
 

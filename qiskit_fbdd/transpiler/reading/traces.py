@@ -10,12 +10,13 @@ from operator import or_
 
 from qiskit import QuantumCircuit
 
-from ...diagrams.core.bits import ones
+from ...diagrams.core.bits import ones, to_bits, variable_tables
 from ...forms.angles.costs import sum_of_products
-from ...forms.networks.network import FALSE, TRUE, NetworkBuilder, variable
+from ...forms.networks.network import FALSE, TRUE, Network, NetworkBuilder, variable
 from ...gates.diagonals import AngleGate
 from ...gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 from ...gates.sequence import GateSequence
+from ...inputs.fbdd import FBDD
 from ...inputs.formula import Formula
 from .steps import FLIP, RX, RY, Action, Step
 from .wires import MAX_ATOMS, ONE, ZERO, Atom, Wires
@@ -110,7 +111,7 @@ class Trace(Wires):
         if targets := sorted(self._flipped):
             changes = [self._change(qubit) for qubit in targets]
             builder, literals, inputs = self._network(changes)
-            function = Formula(builder.network([literals[change] for change in changes]))
+            function = _function(builder.network([literals[change] for change in changes]))
             circuit.append(FBDDBitFlipOracle.unplanned(function), inputs + targets, copy=False)
         for qubit, axis in self._axes.items():
             for name in _OUT_OF_Z_BASIS[axis]:
@@ -187,6 +188,15 @@ class Trace(Wires):
                 atoms | value if atoms & read else atoms for atoms in self._dependents
             ]
         return value
+
+
+def _function(network: Network) -> Formula | list[FBDD]:
+    """Return a network's outputs, as truth tables if the gates spell out as much as those hold."""
+    if 1 << network.num_vars > network.size:
+        return Formula(network)
+    size = 1 << network.num_vars
+    tables = network.output_values(variable_tables(network.num_vars), (1 << size) - 1)
+    return [FBDD.from_truth_table(column) for column in to_bits(tables, size).T]
 
 
 def _is(angle: float, other: float) -> bool:
