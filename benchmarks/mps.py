@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import quimb.tensor as qtn
 from mps_to_circuit import mps_to_circuit
-from qiskit import transpile
+from qiskit import QiskitError, transpile
 from qiskit.transpiler import PassManager
 from qiskit.transpiler.passes import ConsolidateBlocks
 
@@ -59,12 +59,13 @@ def theirs(state, fidelity):
 
 def layered(state, fidelity, max_cx):
     """Its approximate method, with layers added until they reach the fidelity or ``max_cx``."""
-    layers = 1
+    layers, circuit = 1, None
     while True:
-        circuit = mps_to_circuit(
-            arrays(state), method="approximate", shape="lpr", num_layers=layers
-        )
-        circuit = transpile(circuit, basis_gates=["cx", "u"], optimization_level=1)
+        deeper = mps_to_circuit(arrays(state), method="approximate", shape="lpr", num_layers=layers)
+        try:
+            circuit = transpile(deeper, basis_gates=["cx", "u"], optimization_level=1)
+        except QiskitError:  # Some of its matrices are not unitary enough for Qiskit.
+            return circuit
         is_last = layers == MAX_LAYERS or referee.cx_count(circuit) > max_cx
         if is_last or overlap(circuit, state) >= fidelity:
             return circuit
@@ -77,8 +78,7 @@ def row(name, state, fidelity):
     reached = [overlap(circuit, state) for circuit in (gate.definition, peer)]
     assert min(reached) >= fidelity - 1e-8, name
     peer_cx, layers = referee.cx_count(peer), "-"
-    if fidelity < 1:
-        circuit = layered(state, fidelity, ours)
+    if fidelity < 1 and (circuit := layered(state, fidelity, ours)) is not None:
         layers = f"{referee.cx_count(circuit):,} / {overlap(circuit, state):.4f}"
     cells = [f"{cx:,} / {value:.4f}" for cx, value in zip((ours, peer_cx), reached)]
     return [name, fidelity, *cells, layers, f"{ours / peer_cx:.2f}", f"{seconds:.1f}"]

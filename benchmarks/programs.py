@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import CCXGate, DiagonalGate, MCXGate, efficient_su2, quantum_volume
+from qiskit.circuit.library import CCXGate, DiagonalGate, MCXGate, quantum_volume
 from qiskit.transpiler import TranspilerError
 
 from qiskit_fbdd import generate_pass_manager
@@ -121,7 +121,6 @@ def nothing_to_gain(size=100_000):
         "With a Toffoli gate": random_gates(size, CCXGate()),
         "With an X gate of three controls": random_gates(size, MCXGate(3)),
         "With a random diagonal": random_gates(size, diagonal),
-        "`efficient_su2`": efficient_su2(50, reps=size // 150),
         "`quantum_volume`": quantum_volume(50, size // 250, seed=1),
     }
     rows = []

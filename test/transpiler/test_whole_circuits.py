@@ -108,14 +108,16 @@ def test_never_dearer_than_the_default(device, seed):
 
 
 def test_a_saving_that_spoils_a_cancellation_is_withdrawn():
-    circuit = QuantumCircuit(5)
+    circuit = QuantumCircuit(4)
     circuit.ry(1.0, [1, 2, 3])
     circuit.x(0)
-    circuit.rcccx(0, 1, 2, 3)  # Cheaper where qubit 0 is known to be 1.
+    circuit.rcccx(0, 1, 2, 3)  # It is cheaper where qubit 0 is known to be 1.
     circuit.sx(0)
     circuit.sxdg(0)
-    circuit.append(RC3XGate().inverse(), range(4))
-    (decision, *_) = decisions(result := rebuilt(circuit))
+    circuit.append(RC3XGate().inverse(), range(4))  # But Qiskit cancels it against this one.
+    circuit.sx(range(4))
+    circuit.mcx([0, 1, 2], 3)
+    decision, _ = decisions(result := rebuilt(circuit))
     assert decision["cost"] < decision["original_cost"] and "whole" in decision["reason"]
     assert result.count_ops() == circuit.count_ops()
 

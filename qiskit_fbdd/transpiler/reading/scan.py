@@ -42,12 +42,16 @@ _MAX_BETWEEN = 64
 
 def possible_candidates(dag: DAGCircuit) -> Iterator[Operation]:
     """Yield the operations of a circuit that may be replaced, or hold one that may."""
-    for node in dag.named_nodes(*dag.count_ops(recurse=False).keys() - _PLAIN):
+    names = dag.count_ops(recurse=False).keys() - _PLAIN
+    nodes = dag.named_nodes(*names - {"unitary"})
+    if "unitary" in names:  # Some circuits consist of matrices on two qubits.
+        nodes += (node for node in dag.multi_qubit_ops() if node.name == "unitary")
+    for node in nodes:
         if node.is_standard_gate():
             if node.name == "mcx" or _has_partner(dag, node):
                 yield node.op
-        elif (node.num_qubits > 2 or node.name != "unitary") and _holds_candidates(node.op):
-            yield node.op
+        elif _holds_candidates(operation := node.op):
+            yield operation
 
 
 def has_candidates(circuit: QuantumCircuit) -> bool:
