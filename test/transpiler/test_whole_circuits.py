@@ -109,9 +109,9 @@ def test_never_dearer_than_the_default(device, seed):
 
 def test_a_saving_that_spoils_a_cancellation_is_withdrawn():
     circuit = QuantumCircuit(4)
-    circuit.ry(1.0, [1, 2, 3])
+    circuit.ry(1.0, [1, 2])
     circuit.x(0)
-    circuit.rcccx(0, 1, 2, 3)  # It is cheaper where qubit 0 is known to be 1.
+    circuit.rcccx(0, 1, 2, 3)  # It is cheaper where two of its bits are known.
     circuit.sx(0)
     circuit.sxdg(0)
     circuit.append(RC3XGate().inverse(), range(4))  # But Qiskit cancels it against this one.

@@ -138,8 +138,8 @@ class Expander:
             return None
         if isinstance(gate, MCMTGate):
             steps = tuple(step.on([target]) for target in range(num_targets) for step in steps)
-        elif num_targets != base.num_qubits:  # It has ancillas of its own.
-            return None
+        elif num_targets != base.num_qubits:  # It has ancillas, whose use only its gates tell.
+            return self._of_circuit(_definition(gate))
         return _under_controls(steps, num_targets, gate.num_ctrl_qubits, gate.ctrl_state)
 
     def _modified(self, base: Operation, modifiers: Sequence[object]) -> Steps | None:
