@@ -16,6 +16,7 @@ from ..gates.base import AncillaGate
 from ..gates.sequence import GateSequence
 from .choosing.safety import GateContext
 from .reading.blocks import Placed
+from .reading.expansion import num_controls
 from .reading.requests import Request
 from .reading.scan import Stretch
 from .reading.wires import Wires
@@ -136,8 +137,9 @@ def follow(member: Placed, request: Request | None, wires: Wires) -> None:
         owner = request or (operation if isinstance(operation, AncillaGate) else None)
         split = len(qubits) - (owner.num_ancillas if owner else 0)
         changed = None if request is None or request.doubt else request.changed_qubits
+        if changed is None:
+            changed = tuple(range(num_controls(operation), split))
         if not wires.zero.issuperset(qubits[split:]):
             wires.forget(qubits)
         else:
-            data = qubits[:split]
-            wires.follow_unknown(data, data if changed is None else [data[k] for k in changed])
+            wires.follow_unknown(qubits[:split], [qubits[k] for k in changed])

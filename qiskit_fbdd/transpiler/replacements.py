@@ -37,6 +37,11 @@ class Setting:
     device_obstacle: Refusal | None
     replace_everywhere: bool
 
+    def num_spare(self, width: int) -> int:
+        """Return how many qubits may still be added to a circuit of some width."""
+        num_new = sum(qubit >= width for qubit in self.zero)
+        return 0 if self.device_obstacle else min(num_new, self.max_ancillas)
+
 
 class Replaced(NamedTuple):
     """A circuit after its replacements, and one decision for each candidate."""

@@ -40,7 +40,7 @@ _UNREAD = Refusal(
     "Bind its parameters, or use a new gate with no definition assigned.",
 )
 _CHEAP_ALREADY = Refusal(
-    "It takes only gates on two qubits, or ones that the target runs.", "There is nothing to gain."
+    "It takes only a few small gates, or ones that the target runs.", "There is nothing to gain."
 )
 
 

@@ -8,7 +8,6 @@ from dataclasses import asdict
 from typing import Any, Literal
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import AncillaRegister
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.providers import BackendV2
@@ -23,10 +22,10 @@ from qiskit.transpiler import (
 from ..planning.goal import Goal
 from ..qiskit_internals import can_add_qubits, record_added_qubits
 from .choosing.candidates import ResolvedOptions
-from .choosing.choice import MARGIN, NO_STRUCTURE, Choice, Chooser
+from .choosing.choice import NO_STRUCTURE, Choice, Chooser
 from .choosing.device import Device, has_faulty_qubits
 from .choosing.price import Pricer
-from .choosing.whole import WholePricer, numbers_to_lend
+from .choosing.whole import WholePricer, widened
 from .decisions import GateDecision
 from .reading.readers import recognise
 from .reading.scan import possible_candidates
@@ -164,23 +163,17 @@ class FBDDSynthesis(TransformationPass):
         rewritten, width, decisions = replace_gates(circuit, setting, chooser)
         best = circuit
         if rewritten is not None:
-            ours = rewritten.fill(_widened(circuit.copy_empty_like(), width), range(width))
-            if whole.is_cheaper(circuit, ours, [d for d in decisions if d.replaced]):
+            ours = rewritten.fill(widened(circuit.copy_empty_like(), width), range(width))
+            if whole.was_cheaper(circuit, ours, decisions):
                 decisions = [decision.withdrawn() for decision in decisions]
             else:
                 best = ours
-        num_spare = min(max(setting.zero, default=0) + 1 - best.num_qubits, self._max_ancillas)
-        if num_spare > 0 and setting.device_obstacle is None:
-            numbers = numbers_to_lend(best, num_spare)
-            wider = [_widened(best.copy(), best.num_qubits + number) for number in numbers]
-            lent = min(wider, key=whole.price, default=None)
-            if lent is not None and whole.price(lent) < MARGIN * whole.price(best):
-                prices, count = (
-                    (whole.price(best), whole.price(lent)),
-                    lent.num_qubits - best.num_qubits,
-                )
-                decisions.append(GateDecision.of_lending(*prices, self._pricer.unit, count))
-                best = lent
+        wider = whole.with_spare_qubits(best, setting.num_spare(best.num_qubits))
+        if wider is not None:
+            before, after = whole.price(best), whole.price(wider)
+            num_lent = wider.num_qubits - best.num_qubits
+            decisions.append(GateDecision.of_lending(before, after, self._pricer.unit, num_lent))
+            best = wider
         return best, decisions
 
     def _setting(self, num_qubits: int) -> Setting:
@@ -192,16 +185,6 @@ class FBDDSynthesis(TransformationPass):
             zero.update(range(num_qubits, capacity))
         obstacle = device.obstacle(num_qubits)
         return Setting(frozenset(zero), capacity, self._max_ancillas, obstacle, self._everywhere)
-
-
-def _widened(circuit: QuantumCircuit, width: int) -> QuantumCircuit:
-    """Add ancillas to a circuit up to some width, in a register whose name is not taken."""
-    name, taken = "fbdd", {register.name for register in circuit.qregs + circuit.cregs}
-    while name in taken:
-        name += "_"
-    if width > circuit.num_qubits:
-        circuit.add_register(AncillaRegister(width - circuit.num_qubits, name))
-    return circuit
 
 
 def stage_pass(

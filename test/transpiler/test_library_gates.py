@@ -27,7 +27,7 @@ ANY_INPUT = {"qubits_initially_zero": False, "effort": 0.1}
 def at_any_price(monkeypatch):
     """Take every reading, so that a wrong one cannot hide behind a refusal."""
     monkeypatch.setattr(choice.Chooser, "_is_worth_pricing", lambda *arguments: False)
-    monkeypatch.setattr(whole.WholePricer, "is_cheaper", lambda *arguments: False)
+    monkeypatch.setattr(whole.WholePricer, "was_cheaper", lambda *arguments: False)
 
 
 def decisions(circuit):
@@ -156,7 +156,7 @@ def test_a_table_with_no_structure_gets_a_decision_but_no_plan(monkeypatch):
 
 def test_a_gate_of_two_qubit_rotations_gets_a_decision():
     (decision,) = decisions(rebuilt(library_gates.host(lib.LinearPauliRotationsGate(3, 0.1, 0.2))))
-    assert not decision["replaced"] and "two qubits" in decision["reason"]
+    assert not decision["replaced"] and "small gates" in decision["reason"]
 
 
 def test_a_gate_that_repeats_is_planned_once(monkeypatch):

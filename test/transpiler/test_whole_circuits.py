@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import HGate, RC3XGate
+from qiskit.circuit.library import HGate, RC3XGate, SXGate
 from qiskit.quantum_info import Operator
 
 from benchmarks import library_gates
@@ -35,6 +35,10 @@ def around_cry(write):
     [
         (lambda c: c.t(0), True),
         (lambda c: (c.cx(3, 0), c.s(0), c.cx(3, 0)), True),
+        (lambda c: c.ch(2, 3), True),
+        (lambda c: c.append(SXGate().control(2, annotated=True), [0, 2, 3]), True),
+        (lambda c: c.ch(3, 2), False),
+        (lambda c: c.append(SXGate().control(2, annotated=True), [0, 3, 2]), False),
         (lambda c: c.x(2), False),
         (lambda c: c.cx(3, 1), False),
         (lambda c: c.h(0), False),

@@ -9,15 +9,24 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from operator import attrgetter
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, ControlFlowOp, ControlledGate, Operation, library
+from qiskit.circuit import (
+    AncillaRegister,
+    AnnotatedOperation,
+    ControlFlowOp,
+    ControlledGate,
+    Operation,
+    library,
+)
 from qiskit.transpiler import PassManager
 
 from ...qiskit_internals import is_panic
 from ..decisions import GateDecision
 from ..reading.arithmetic import ARITHMETIC, READ_BY_DEFINITION
 from ..reading.nesting import occurrences
+from .choice import MARGIN
 from .price import NOT_GATES
 
 _BORROWERS = (
@@ -61,17 +70,29 @@ class WholePricer:
             self._prices[id(circuit)] = circuit, price
         return self._prices[id(circuit)][1]
 
-    def is_cheaper(
-        self, original: QuantumCircuit, ours: QuantumCircuit, replaced: Sequence[GateDecision]
+    def was_cheaper(
+        self, original: QuantumCircuit, ours: QuantumCircuit, decisions: Sequence[GateDecision]
     ) -> bool:
         """Return whether a circuit was cheaper before some of its gates were replaced."""
         saving = 0
-        for decision in replaced:
+        for decision in filter(attrgetter("replaced"), decisions):
             if decision.original_cost is None or decision.cost is None:
                 return False  # Qiskit's gate is too large to build, let alone to win.
             saving += decision.original_cost - decision.cost
         # Neither cancellations nor routing undo a saving of half, which spares Qiskit's slow gates.
         return saving < self.price(ours) > self.price(original)
+
+    def with_spare_qubits(self, circuit: QuantumCircuit, num_spare: int) -> QuantumCircuit | None:
+        """Return the circuit with idle qubits added, if Qiskit's own gates are cheaper so."""
+        widths = [op.num_qubits for op in occurrences(circuit, _may_borrow)] if num_spare else []
+        if not widths:
+            return None
+        # A ladder of Toffoli gates takes three qubits fewer than the gate that it stands for.
+        numbers = sorted({min(number, num_spare) for number in (1, _FEW_QUBITS, max(widths) - 3)})
+        best = min(
+            (widened(circuit.copy(), circuit.num_qubits + k) for k in numbers), key=self.price
+        )
+        return best if self.price(best) < MARGIN * self.price(circuit) else None
 
     @cached_property
     def _manager(self) -> PassManager:
@@ -92,12 +113,14 @@ class WholePricer:
         return int(total)
 
 
-def numbers_to_lend(circuit: QuantumCircuit, num_spare: int) -> list[int]:
-    """Return the numbers of idle qubits that are worth trying beside Qiskit's gates."""
-    widest = max((op.num_qubits for op in occurrences(circuit, _may_borrow)), default=0)
-    # A ladder of Toffoli gates takes three qubits fewer than the gate that it stands for.
-    numbers = (1, _FEW_QUBITS, widest - 3) if widest else ()
-    return sorted({min(number, num_spare) for number in numbers} - {0})
+def widened(circuit: QuantumCircuit, width: int) -> QuantumCircuit:
+    """Add ancillas to a circuit up to some width, in a register whose name is not taken."""
+    name, taken = "fbdd", {register.name for register in circuit.qregs + circuit.cregs}
+    while name in taken:
+        name += "_"
+    if width > circuit.num_qubits:
+        circuit.add_register(AncillaRegister(width - circuit.num_qubits, name))
+    return circuit
 
 
 def _may_borrow(operation: Operation) -> bool:

@@ -72,6 +72,14 @@ def standard_steps(name: str, params: Sequence[Any]) -> Steps | None:
     return write(_number(params[0])) if write else _FIXED.get(name)
 
 
+def num_controls(operation: Operation) -> int:
+    """Return how many of an operation's first qubits are sure to be mere controls."""
+    if isinstance(operation, AnnotatedOperation):
+        return sum(m.num_ctrl_qubits for m in operation.modifiers if isinstance(m, ControlModifier))
+    is_standard = CircuitInstruction(operation).is_standard_gate()  # Others may be redefined.
+    return operation.num_ctrl_qubits if is_standard and isinstance(operation, ControlledGate) else 0
+
+
 class Expander:
     """Reads the operations of one circuit as steps, and remembers them.
 

@@ -22,7 +22,7 @@ from qiskit.circuit import (
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
-from .expansion import standard_steps
+from .expansion import num_controls, standard_steps
 from .nesting import occurrences_within, wrapped_circuit
 from .readers import is_candidate
 from .steps import FLIP, PHASE
@@ -82,8 +82,8 @@ def _has_partner(dag: DAGCircuit, first: DAGOpNode) -> bool:
     same target, before any gate puts that qubit in a superposition.
     """
     if first.name == "ccz":  # Any two of these may merge, and all three qubits are alike.
-        following = (node for q in first.qargs for node in _keeping_basis_states(dag, first, q))
-        return any(node.name == "ccz" for node in following)
+        near = (node for q in first.qargs for node in _keeping_basis_states(dag, first, q))
+        return any(node.name == "ccz" for node in near)
     *controls, target = first.qargs
     following = _keeping_basis_states(dag, first, target)
     alike = (node for node in following if node.name == first.name and node.qargs[-1] == target)
@@ -105,7 +105,10 @@ def _keeping_basis_states(dag: DAGCircuit, node: DAGOpNode, wire: Qubit) -> Iter
             return
         if node.is_standard_gate():
             k, steps = node.qargs.index(wire), standard_steps(node.name, node.params)
-            if steps is None or any(s.target == k and s.action not in (FLIP, PHASE) for s in steps):
+            if steps is None:
+                if k >= num_controls(node.op):
+                    return
+            elif any(s.target == k and s.action not in (FLIP, PHASE) for s in steps):
                 return
         yield node
 
