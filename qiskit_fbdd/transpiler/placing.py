@@ -18,7 +18,7 @@ from .choosing.safety import GateContext
 from .reading.blocks import Placed
 from .reading.expansion import num_controls
 from .reading.requests import Request
-from .reading.scan import Stretch
+from .reading.scan import UnreadGates
 from .reading.wires import Wires
 
 Replace = Callable[[Request, GateContext], Gate | None]
@@ -56,7 +56,7 @@ class Rewritten:
         qubit = dict(zip(qubits, circuit.qubits))
         circuit.global_phase += self.phase
         for operation, numbers, clbits in self.steps:
-            if isinstance(operation, Stretch):
+            if isinstance(operation, UnreadGates):
                 operation.write(circuit)
             else:
                 circuit.append(operation, [qubit[n] for n in numbers], clbits, copy=False)
@@ -123,7 +123,7 @@ def follow(member: Placed, request: Request | None, wires: Wires) -> None:
         wires.follow(member.steps, qubits)
         return
     operation = member.instruction.operation
-    if isinstance(operation, Stretch):
+    if isinstance(operation, UnreadGates):
         wires.forget(
             q for q, bit in zip(qubits, member.instruction.qubits) if bit in operation.touched
         )

@@ -9,11 +9,13 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import (
     BreakLoopOp,
     CircuitInstruction,
+    Clbit,
     ContinueLoopOp,
     ControlFlowOp,
     ForLoopOp,
     Operation,
     Qubit,
+    Store,
     WhileLoopOp,
 )
 
@@ -24,7 +26,7 @@ from .reading.expansion import Expander
 from .reading.nesting import occurrences_within, operations, wrapped_circuit
 from .reading.readers import is_candidate, recognise
 from .reading.runs import Run, cut_into_runs, num_wide_steps, runs
-from .reading.scan import has_candidates, with_stretches
+from .reading.scan import UnreadGates, has_candidates, with_unread_gates
 from .reading.wires import Wires
 from .toffoli_pairs import is_toffoli, write_toffoli
 
@@ -36,7 +38,7 @@ _OUT_OF_REACH = Refusal(
     "Take it out of the wrapper.",
 )
 _UNREAD = Refusal(
-    "It has a parameter that is not bound, a definition that was changed, or too many terms.",
+    "It has an unbound parameter, a changed definition, too many terms, or a diagonal left open.",
     "Bind its parameters, or use a new gate with no definition assigned.",
 )
 _CHEAP_ALREADY = Refusal(
@@ -69,11 +71,17 @@ class Rewriter:
 
     def rewrite(self, circuit: QuantumCircuit, zero: Iterable[int]) -> Rewritten:
         """Rewrite a whole circuit, in which the qubits ``zero`` start in ``|0>``."""
-        instructions = list(with_stretches(circuit))
+        instructions, measurements = _without_final_measurements(list(with_unread_gates(circuit)))
         placed = self._placed(
             circuit, instructions, range(circuit.num_qubits), circuit.clbits, True
         )
-        return self._write_all(placed, Wires(zero), Rewritten())
+        result = self._write_all(placed, Wires(zero), Rewritten())
+        # A qubit that was borrowed after its measurement would make that a mid-circuit one.
+        for last in measurements:
+            result.steps.append(
+                (last.operation, [circuit.find_bit(*last.qubits).index], last.clbits)
+            )
+        return result
 
     def _placed(
         self,
@@ -194,6 +202,27 @@ class Rewriter:
             empty.add_bits([Qubit() for _ in borrowed])
             blocks.append(body.fill(empty, qubits + borrowed))
         return operation.replace_blocks(blocks), qubits + borrowed
+
+
+def _without_final_measurements(
+    instructions: list[CircuitInstruction],
+) -> tuple[list[CircuitInstruction], list[CircuitInstruction]]:
+    """Return the other instructions, and the measurements that can wait until the very end."""
+    others, measurements, used_later = [], [], set[Qubit | Clbit]()
+    while instructions:
+        last = instructions[-1]
+        bits = [*last.qubits, *last.clbits]
+        if last.name == "measure" and used_later.isdisjoint(bits):
+            measurements.append(instructions.pop())
+            continue
+        if not last.is_standard_gate():
+            if isinstance(operation := last.operation, UnreadGates):
+                bits = [*operation.touched, *operation.measured]
+            elif isinstance(operation, ControlFlowOp | Store):
+                break  # It may read a bit that it does not list.
+        used_later.update(bits)
+        others.append(instructions.pop())
+    return instructions + others[::-1], measurements[::-1]
 
 
 def _may_jump(operation: ControlFlowOp) -> bool:

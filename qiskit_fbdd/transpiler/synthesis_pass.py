@@ -121,7 +121,7 @@ class FBDDSynthesis(TransformationPass):
         self._initially_zero = qubits_initially_zero
         self._everywhere = replace_everywhere
         self._pricer = Pricer(self._device.largest_part, native, objective)
-        self._following: Callable[[], PassManager] | None = None
+        self._make_manager: Callable[[], PassManager] | None = None
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return ``dag`` with its gates replaced, and the decisions in its metadata.
@@ -159,7 +159,9 @@ class FBDDSynthesis(TransformationPass):
     def _cheapest(self, circuit: QuantumCircuit) -> tuple[QuantumCircuit, list[GateDecision]]:
         """Return the cheapest of the circuit as it is, rewritten, and with idle qubits."""
         setting, chooser = self._setting(circuit.num_qubits), Chooser(self._device, self._options)
-        whole = WholePricer(self._following or self._pricer.whole_circuits, self._pricer.objective)
+        whole = WholePricer(
+            self._make_manager or self._pricer.whole_circuits, self._pricer.objective
+        )
         rewritten, width, decisions = replace_gates(circuit, setting, chooser)
         best = circuit
         if rewritten is not None:
@@ -188,11 +190,11 @@ class FBDDSynthesis(TransformationPass):
 
 
 def stage_pass(
-    config: PassManagerConfig, options: dict[str, Any], following: Callable[[], PassManager]
+    config: PassManagerConfig, options: dict[str, Any], make_manager: Callable[[], PassManager]
 ) -> FBDDSynthesis:
     """Return the pass for a preset pass manager, which also knows its layout and routing.
 
-    ``following`` returns that pass manager as it would be without this pass.
+    ``make_manager`` returns that pass manager as it would be without this pass.
     """
     if config.initial_layout is not None:  # It has no place for more qubits.
         options = {**options, "add_qubits": False}
@@ -205,5 +207,5 @@ def stage_pass(
     )
     synthesis._device = synthesis._device.configured(config)
     if config.basis_gates or getattr(config.target, "operation_names", None):
-        synthesis._following = following  # With no basis it would leave the gates unexpanded.
+        synthesis._make_manager = make_manager  # With no basis it would leave the gates unexpanded.
     return synthesis

@@ -140,7 +140,8 @@ def test_what_has_no_reading_is_left_alone():
         lib.QuadraticFormGate(2, None, [Parameter("a"), 1]),
     ):
         circuit = referee.as_circuit(gate)
-        assert rebuilt(circuit).count_ops() == circuit.count_ops()
+        assert (result := rebuilt(circuit)).count_ops() == circuit.count_ops()
+        assert len(decisions(result)) == (gate.name != "unitary")
 
 
 def test_a_table_with_no_structure_gets_a_decision_but_no_plan(monkeypatch):

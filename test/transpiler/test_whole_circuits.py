@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import HGate, RC3XGate, SXGate
+from qiskit.circuit.library import DiagonalGate, HGate, RC3XGate, SXGate
 from qiskit.quantum_info import Operator
+from qiskit_aer import AerSimulator
 
 from benchmarks import library_gates
-from qiskit_fbdd import generate_pass_manager
+from qiskit_fbdd import generate_pass_manager, library
 from qiskit_fbdd.transpiler import synthesis_pass
 from qiskit_fbdd.transpiler.reading import expansion, wires
 from test.random_diagrams import seeds
@@ -124,6 +125,49 @@ def test_a_saving_that_spoils_a_cancellation_is_withdrawn():
     decision, _ = decisions(result := rebuilt(circuit))
     assert decision["cost"] < decision["original_cost"] and "whole" in decision["reason"]
     assert result.count_ops() == circuit.count_ops()
+
+
+def test_a_state_is_kept_where_qiskit_cancels_it_against_its_inverse():
+    circuit = QuantumCircuit(7)
+    circuit.prepare_state(library.dicke(7, 2).to_statevector())
+    circuit.append(circuit.data[0].operation.inverse(), range(7))
+    options = {"basis_gates": ["cx", "u"], "optimization_level": 1}
+    assert "cx" not in transpile(circuit, init_method="fbdd", **options).count_ops()
+
+
+@pytest.mark.parametrize("num_later_gates", [0, 2000])
+def test_final_measurements_stay_final(num_later_gates):
+    circuit = QuantumCircuit(11, 11)
+    circuit.h(range(4, 10))
+    for _ in range(num_later_gates):
+        circuit.ry(0.1, 4)
+    circuit.append(library_gates.comparator(6), range(4, 11))
+    circuit.measure(range(11), range(11))
+    result = rebuilt(circuit)
+    assert num_later_gates or decisions(result)[0]["num_ancillas"]
+    assert "measure" not in result.remove_final_measurements(inplace=False).count_ops()
+
+
+def test_a_measurement_that_is_overwritten_or_read_keeps_its_place():
+    circuit = QuantumCircuit(8, 2)
+    circuit.x(0)
+    circuit.measure([0, 0], [0, 1])
+    circuit.h(range(1, 5))
+    circuit.append(library_gates.comparator(4), range(1, 6))
+    circuit.measure(6, 0)
+    with circuit.if_test((1, 1)):
+        circuit.x(7)
+    circuit.measure(7, 1)
+    result = transpile(circuit, basis_gates=["cx", "u", "if_else"], init_method="fbdd")
+    assert decisions(result)[0]["replaced"]
+    assert AerSimulator().run(result, shots=8).result().get_counts() == {"10": 8}
+
+
+def test_a_large_table_is_not_built_by_qiskit_to_be_priced(monkeypatch):
+    monkeypatch.delattr(DiagonalGate, "_define")
+    signs = np.random.default_rng(0).choice([-1, 1], 2**13)
+    (decision,) = decisions(rebuilt(library_gates.host(DiagonalGate(signs)), effort=0.01))
+    assert not decision["replaced"] and 0.9 * 2**13 < decision["original_cost"] < 2**13
 
 
 def long_circuit(middle):

@@ -33,6 +33,12 @@ _MAX_CUBES = 64
 _ALWAYS_PRICED_CX = 300
 """A gate whose lower bound is under this takes Qiskit a fraction of a second."""
 
+_MAX_CANCELLING_QUBITS = 9
+"""On more qubits, Qiskit takes a quarter of a minute to cancel a state against its inverse."""
+
+_MAX_PRICED_TABLE = 12
+"""Qiskit's optimiser takes seconds for a table on more qubits, and minutes on 16."""
+
 _MORE_ROOM = "More idle qubits, or a higher max_ancillas or effort, may give a cheaper one."
 NO_STRUCTURE = Refusal(
     "Its angles have no structure, and for such a table Qiskit's circuit is as cheap as any.",
@@ -124,7 +130,7 @@ class Chooser:
         if not (best := candidates.cheapest(budget)):
             raise candidates.refusal(budget)
         gate, price = best
-        original = self._original_price(request, source, candidates, price, lent)
+        original = self._original_price(request, source, candidates, price, lent, permission)
         if request.num_toffoli_pairs:
             saving = request.num_toffoli_pairs * sub(*self.pricer.toffoli_pair)
             original = original._replace(gates=max(0, original.gates - saving))
@@ -150,6 +156,7 @@ class Chooser:
         candidates: Candidates,
         ours: DevicePrice,
         lent: tuple[int, ...],
+        permission: Permission,
     ) -> DevicePrice:
         # Ancillas that save CX may cost T gates. The gate itself stays unplanned.
         may_go_without_ancillas = (
@@ -157,8 +164,11 @@ class Chooser:
         )
         if may_go_without_ancillas and (narrow := candidates.cheapest(0)):
             return narrow[1]
-        if not self._is_worth_pricing(request, source, ours):
+        if not self._is_worth_pricing(request, source, ours, permission):
             return UNKNOWN
+        is_slow = request.is_near_least_cx and request.base.num_qubits > _MAX_PRICED_TABLE
+        if is_slow and not self.pricer.counts_t:
+            return DevicePrice(request.least_cx, request.least_cx)
         try:
             original = request.original_state() if request.is_state else request.operation
             circuit = QuantumCircuit(original.num_qubits)
@@ -169,11 +179,15 @@ class Chooser:
         except (QiskitError, ValueError):  # Qiskit's isometry fails on some valid states.
             return UNKNOWN
 
-    def _is_worth_pricing(self, request: Request, source: Plannable, ours: DevicePrice) -> bool:
+    def _is_worth_pricing(
+        self, request: Request, source: Plannable, ours: DevicePrice, permission: Permission
+    ) -> bool:
         """Qiskit takes seconds to build its gate, so it is priced only where it might win."""
         n = request.base.num_qubits
         if request.is_ours:  # With no ancilla it is among the plans, and may not be planned yet.
             return request.num_ancillas > 0
+        if permission.must_be_exact and n <= _MAX_CANCELLING_QUBITS:
+            return True  # Its inverse stays as it is, and Qiskit's gate may cancel against that.
         if request.is_state and request.make is None:
             return n <= 6 or (n <= 12 and 4 * ours.two_qubit_gates > 2**n)
         if not request.is_enumerated:

@@ -13,6 +13,7 @@ from qiskit.quantum_info import get_clifford_gate_names
 from qiskit.transpiler import CouplingMap, PassManager, Target, generate_preset_pass_manager
 
 from ...circuits.cost import T_PER_ROTATION
+from ...gates.diagram_gate import DiagramGate
 from ...gates.resources import Resources
 
 _CLIFFORD_T = frozenset([*get_clifford_gate_names(), "t", "tdg"])
@@ -115,8 +116,8 @@ class Pricer:
         placed = QuantumCircuit(used + num_clean)
         placed.h(range(used))  # Qiskit takes the qubits that nothing has touched as clean.
         placed.compose(circuit, range(circuit.num_qubits), inplace=True)
-        if circuit.num_nonlocal_gates() > _MAX_ROUTED:
-            cx = gates = ROUTING_SPREAD * circuit.num_nonlocal_gates()
+        if (size := _size(circuit)) > _MAX_ROUTED:
+            cx = gates = size if self.coupling_map is None else ROUTING_SPREAD * size
         else:
             routed = self._to_cx.run(placed)
             cx = gates = routed.count_ops().get("cx", 0)
@@ -157,6 +158,13 @@ class Pricer:
     @cached_property
     def _to_t(self) -> PassManager:
         return _pipeline(2, sorted(_CLIFFORD_T))
+
+
+def _size(circuit: QuantumCircuit) -> int:
+    """Return the number of gates on several qubits, where one of ours counts as its CX."""
+    operations = (i.operation for i in circuit.data if not i.is_standard_gate())
+    planned = (gate.resources().num_cx for gate in operations if isinstance(gate, DiagramGate))
+    return int(circuit.num_nonlocal_gates() + sum(planned))
 
 
 def _pipeline(level: int, basis: list[str], coupling_map: CouplingMap | None = None) -> PassManager:

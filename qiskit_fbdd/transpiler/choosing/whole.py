@@ -7,11 +7,12 @@ of the circuit, so a small saving is confirmed here before it is kept.
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from operator import attrgetter
 
-from qiskit import QuantumCircuit
+from qiskit import QiskitError, QuantumCircuit
 from qiskit.circuit import (
     AncillaRegister,
     AnnotatedOperation,
@@ -21,13 +22,14 @@ from qiskit.circuit import (
     library,
 )
 from qiskit.transpiler import PassManager
+from qiskit.transpiler.passes import HighLevelSynthesis
 
 from ...qiskit_internals import is_panic
 from ..decisions import GateDecision
 from ..reading.arithmetic import ARITHMETIC, READ_BY_DEFINITION
 from ..reading.nesting import occurrences
 from .choice import MARGIN
-from .price import NOT_GATES
+from .price import NOT_GATES, ROUTING_SPREAD
 
 _BORROWERS = (
     AnnotatedOperation,
@@ -80,13 +82,19 @@ class WholePricer:
                 return False  # Qiskit's gate is too large to build, let alone to win.
             saving += decision.original_cost - decision.cost
         # Neither cancellations nor routing undo a saving of half, which spares Qiskit's slow gates.
-        return saving < self.price(ours) > self.price(original)
+        if saving >= self.price(ours):
+            return False
+        return self.price(original) < self.price(ours)
 
     def with_spare_qubits(self, circuit: QuantumCircuit, num_spare: int) -> QuantumCircuit | None:
         """Return the circuit with idle qubits added, if Qiskit's own gates are cheaper so."""
-        widths = [op.num_qubits for op in occurrences(circuit, _may_borrow)] if num_spare else []
-        if not widths:
+        gates = list(occurrences(circuit, _may_borrow)) if num_spare else []
+        alike = {(gate.name, gate.num_qubits): gate for gate in gates}
+        savings = {key: _saving(gate, circuit.num_qubits, num_spare) for key, gate in alike.items()}
+        saving = ROUTING_SPREAD * sum(savings[gate.name, gate.num_qubits] for gate in gates)
+        if not saving or saving < (1 - MARGIN) * circuit.num_nonlocal_gates():
             return None
+        widths = [gate.num_qubits for gate in gates]
         # A ladder of Toffoli gates takes three qubits fewer than the gate that it stands for.
         numbers = sorted({min(number, num_spare) for number in (1, _FEW_QUBITS, max(widths) - 3)})
         best = min(
@@ -121,6 +129,24 @@ def widened(circuit: QuantumCircuit, width: int) -> QuantumCircuit:
     if width > circuit.num_qubits:
         circuit.add_register(AncillaRegister(width - circuit.num_qubits, name))
     return circuit
+
+
+def _saving(gate: Operation, width: int, num_spare: int) -> float:
+    """Return the CX that idle qubits save on one gate, in a circuit whose qubits are all in use."""
+    counts = []
+    for num_idle in (0, min(num_spare, gate.num_qubits)):
+        circuit = QuantumCircuit(width + num_idle)
+        circuit.h(range(width))
+        circuit.append(gate, range(gate.num_qubits), copy=False)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                counts.append(
+                    HighLevelSynthesis(basis_gates=["cx", "u"])(circuit).count_ops().get("cx", 0)
+                )
+        except QiskitError:  # Some gates cannot do without.
+            return math.inf
+    return max(0, counts[0] - counts[1])
 
 
 def _may_borrow(operation: Operation) -> bool:

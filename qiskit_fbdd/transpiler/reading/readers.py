@@ -115,6 +115,8 @@ def is_candidate(operation: Operation) -> bool:
     """Return whether an operation is one of those that get a decision, even if out of reach."""
     if type(operation) in (*ARITHMETIC, *READ_BY_DEFINITION, *SUM_READERS):
         return True
+    if type(operation) is library.UCGate and operation.num_qubits > 2:
+        return True
     return bool(recognise(operation) or opening_error(operation))
 
 

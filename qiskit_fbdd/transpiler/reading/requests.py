@@ -49,6 +49,8 @@ class Request:
     """With ``make``, a value that is the same for base gates that are the same."""
     least_cx: int = 0
     """With ``make``, a count that Qiskit's gate will exceed. Far under it, that is not built."""
+    is_near_least_cx: bool = False
+    """Whether ``least_cx`` may stand for the price of a gate that is slow to build."""
     num_toffoli_pairs: int = 0
     """The Toffoli gates in it that seem to undo another, and get cheaper even if it is kept."""
     changed_qubits: tuple[int, ...] | None = None

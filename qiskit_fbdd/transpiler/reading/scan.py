@@ -13,6 +13,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import (
     AnnotatedOperation,
     CircuitInstruction,
+    Clbit,
     ControlFlowOp,
     ControlledGate,
     Instruction,
@@ -87,14 +88,12 @@ def _has_partner(dag: DAGCircuit, first: DAGOpNode) -> bool:
     *controls, target = first.qargs
     following = _keeping_basis_states(dag, first, target)
     alike = (node for node in following if node.name == first.name and node.qargs[-1] == target)
-    return any(
-        count == 2
-        or (
-            set(node.qargs) == set(first.qargs)
-            and all(node in _keeping_basis_states(dag, first, q) for q in controls)
-        )
-        for count, node in enumerate(alike, 1)
+    if (second := next(alike, None)) is None:
+        return False
+    may_undo = set(second.qargs) == set(first.qargs) and all(
+        second in _keeping_basis_states(dag, first, qubit) for qubit in controls
     )
+    return may_undo or next(alike, None) is not None
 
 
 def _keeping_basis_states(dag: DAGCircuit, node: DAGOpNode, wire: Qubit) -> Iterator[DAGOpNode]:
@@ -113,20 +112,22 @@ def _keeping_basis_states(dag: DAGCircuit, node: DAGOpNode, wire: Qubit) -> Iter
         yield node
 
 
-class Stretch(Instruction):
+class UnreadGates(Instruction):
     """Many gates of the outermost circuit, far from any candidate, which are copied unread."""
 
     def __init__(self, circuit: QuantumCircuit, start: int, stop: int) -> None:
         self._source, self._range = circuit, slice(start, stop)
-        touched = set[Qubit]()
+        self.touched = set[Qubit]()
+        """The qubits that the gates act on."""
+        self.measured = set[Clbit]()
+        """The bits that they write. Some may be missing if all qubits are touched."""
         for position in range(start, stop):
             if (instruction := circuit.data[position]).name != "barrier":
-                touched.update(instruction.qubits)
-            if len(touched) == circuit.num_qubits:
+                self.touched.update(instruction.qubits)
+                self.measured.update(instruction.clbits)
+            if len(self.touched) == circuit.num_qubits:
                 break
-        self.touched = touched
-        """The qubits that the gates act on."""
-        super().__init__("fbdd_stretch", circuit.num_qubits, 0, [])
+        super().__init__("fbdd_unread", circuit.num_qubits, 0, [])
 
     def write(self, circuit: QuantumCircuit) -> None:
         """Append the gates to a circuit that has the same bits."""
@@ -134,8 +135,8 @@ class Stretch(Instruction):
             circuit.append(instruction, copy=False)
 
 
-def with_stretches(circuit: QuantumCircuit) -> Iterator[CircuitInstruction]:
-    """Yield a circuit's instructions, with one :class:`Stretch` for those far from a candidate."""
+def with_unread_gates(circuit: QuantumCircuit) -> Iterator[CircuitInstruction]:
+    """Yield a circuit's instructions, with those far from a candidate as :class:`UnreadGates`."""
     data, plain = circuit.data, _PLAIN - {"reset"}  # A reset tells which qubits are zero.
     margin = _MARGIN + 2 * circuit.num_qubits
     marks = [k for k, instruction in enumerate(data) if instruction.name not in plain]
@@ -143,6 +144,6 @@ def with_stretches(circuit: QuantumCircuit) -> Iterator[CircuitInstruction]:
     for earlier, later in pairwise([-margin, *marks, len(data) + margin]):
         if (stop := later - margin) - (start := max(0, earlier + margin)) > margin:
             yield from data[done:start]
-            yield CircuitInstruction(Stretch(circuit, start, stop), circuit.qubits)
+            yield CircuitInstruction(UnreadGates(circuit, start, stop), circuit.qubits)
             done = stop
     yield from data[done:]

@@ -36,6 +36,9 @@ _ROUNDING = 1e-12
 _BEST_CASE = 16
 """Qiskit drops a smooth table's smallest angles, but keeps over one in this many of its CX."""
 
+_KEPT_ANGLE = 1e-4
+"""Qiskit's optimiser drops no rotation that is larger than this."""
+
 _RARE = 16
 """A table has no structure if under one in this many of its entries take part in a coincidence."""
 
@@ -59,10 +62,20 @@ def _request(
         GateSequence,
         make=make,
         identity=(gate.num_qubits, detail, *(table.tobytes() for table in tables)),
-        least_cx=len(tables[0]) // _BEST_CASE,
+        least_cx=_least_cx(tables[0]),
+        is_near_least_cx=True,
         changed_qubits=changed,
         is_generic=lambda: all(map(_is_generic, tables)),
     )
+
+
+def _least_cx(angles: np.ndarray) -> int:
+    """Return about the fewest CX of Qiskit's circuit: one for each Walsh term that it keeps."""
+    terms = np.array(angles, dtype=float)
+    for bit in range(len(angles).bit_length() - 1):
+        halves = terms.reshape(-1, 2, 1 << bit)
+        halves[:] = np.stack([halves[:, 0] + halves[:, 1], halves[:, 0] - halves[:, 1]], axis=1) / 2
+    return max(int(np.count_nonzero(abs(terms) > _KEPT_ANGLE)) - 2, len(angles) // _BEST_CASE)
 
 
 def _is_generic(angles: np.ndarray) -> bool:
@@ -194,7 +207,8 @@ def _read_matrix(gate: library.UnitaryGate) -> Request | None:
     moved = np.bitwise_or.reduce(images ^ strings)
     changed = tuple(k for k in range(n) if moved >> k & 1)
     # Qiskit's synthesis of a matrix is so dear that a table with no structure wins too.
-    return replace(_request(gate, write, [angles, images], changed), is_generic=None)
+    request = _request(gate, write, [angles, images], changed)
+    return replace(request, is_generic=None, least_cx=4**n // _BEST_CASE, is_near_least_cx=False)
 
 
 def _oracles(flips: Sequence[Flip]) -> list[tuple[FBDD, int]]:
