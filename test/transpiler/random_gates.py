@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import library as lib
+from qiskit.circuit.library.data_preparation import UniformSuperpositionGate
 from qiskit.quantum_info import random_unitary
 
 from benchmarks.library_gates import bits
@@ -123,7 +124,7 @@ def computed_and_undone(rng):
 
 
 def uniform(rng):
-    return lib.UniformSuperpositionGate(int(rng.integers(2, 17)), 4)
+    return UniformSuperpositionGate(int(rng.integers(2, 17)), 4)
 
 
 def distribution(rng):

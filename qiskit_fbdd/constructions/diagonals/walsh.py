@@ -70,5 +70,5 @@ WALSH = Construction(
     cx="About 2 a term; at most 2^n - 2",
     ancillas="0",
     reference="Welch et al., arXiv:1306.3991",
-    example=Example(lambda: np.exp(1j * np.angle(samples.random_state(6))), kind=Kind.DIAGONAL),
+    example=Example(lambda: np.exp(1j * np.angle(samples.random_state(7))), kind=Kind.DIAGONAL),
 )

@@ -17,6 +17,7 @@ from qiskit.circuit import (
     Operation,
     library,
 )
+from qiskit.circuit.library.data_preparation import UniformSuperpositionGate
 from qiskit.exceptions import QiskitError
 
 from ...gates.diagram_gate import DiagramGate
@@ -57,7 +58,7 @@ _BY_NAME: dict[str, Callable[[Gate], Gate]] = {
     "ucrx": lambda gate: library.UCRXGate(gate.params),
     "ucry": lambda gate: library.UCRYGate(gate.params),
     "ucrz": lambda gate: library.UCRZGate(gate.params),
-    "USup": lambda gate: library.UniformSuperpositionGate(int(gate.params[0]), gate.num_qubits),
+    "USup": lambda gate: UniformSuperpositionGate(int(gate.params[0]), gate.num_qubits),
 }
 """How to get back the gates whose ``inverse()`` keeps their parameters, but not their class."""
 

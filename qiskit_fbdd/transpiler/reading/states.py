@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 from qiskit.circuit import Instruction
-from qiskit.circuit.library import Initialize, Isometry, StatePreparation, UniformSuperpositionGate
+from qiskit.circuit.library import Initialize, Isometry, StatePreparation
+from qiskit.circuit.library.data_preparation import UniformSuperpositionGate
 from qiskit.quantum_info import Statevector
 
 from ...gates.state_preparation import WFBDDStatePreparation
