@@ -166,11 +166,11 @@ def test_amplitudes_that_agree_to_rounding_share_one_new_unitary(entry):
         (INVERSES["rounded to 7 digits"], "similar"),
         (INVERSES["matrix"], "may be this state's inverse"),
         (
-            lambda gate: gate.definition.inverse().decompose().to_gate(),
+            lambda gate: gate.definition.inverse().decompose(reps=2).to_gate(),
             "may be this state's inverse",
         ),
         (
-            lambda gate: gate.definition.inverse().decompose().to_instruction(),
+            lambda gate: gate.definition.inverse().decompose(reps=2).to_instruction(),
             "may be this state's inverse",
         ),
         (INVERSES["annotated power"], "out of reach"),

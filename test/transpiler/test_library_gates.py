@@ -189,6 +189,12 @@ def test_a_state_is_replaced_only_from_zero(kind, at_any_price):
         assert_same_state(result, circuit, 1e-7)
 
 
+def test_a_wrapped_multiplexer_is_not_taken_for_a_state():
+    inverse = random_gates.multiplexer(np.random.default_rng(0)).inverse()
+    circuit = library_gates.host(referee.as_circuit(inverse).to_gate())
+    assert_same_state(rebuilt(circuit, replace_everywhere=True), circuit)
+
+
 def test_a_decision_says_what_replace_everywhere_would_save():
     refused = [d for d in decisions(rebuilt(library_gates.qaoa_grover_mixer(6))) if d["reason"]]
     first = next(d for d in refused if d["name"].startswith("state_preparation"))
@@ -215,7 +221,7 @@ def test_the_gates_that_replace_a_library_gate_can_be_verified():
         (lambda: library_gates.sat_by_hand(4, 1), False, 0.6),
         (lambda: library_gates.marked_by_hand(6, 2, "mcx"), False, 0.2),
         (lambda: library_gates.ripple_adder(3), False, 0.8),
-        (lambda: library_gates.distribution(6), False, 0.6),
+        (lambda: referee.as_circuit(library_gates.distribution(6).to_gate()), False, 0.6),
     ],
 )
 def test_whole_programs_are_right_and_cheaper(program, everywhere, share):

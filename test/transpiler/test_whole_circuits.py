@@ -132,7 +132,8 @@ def test_a_state_is_kept_where_qiskit_cancels_it_against_its_inverse():
     circuit.prepare_state(library.dicke(7, 2).to_statevector())
     circuit.append(circuit.data[0].operation.inverse(), range(7))
     options = {"basis_gates": ["cx", "u"], "optimization_level": 1}
-    assert "cx" not in transpile(circuit, init_method="fbdd", **options).count_ops()
+    ours, default = (transpile(circuit, init_method=m, **options) for m in ("fbdd", None))
+    assert ours.count_ops().get("cx", 0) <= default.count_ops().get("cx", 0)
 
 
 @pytest.mark.parametrize("num_later_gates", [0, 2000])

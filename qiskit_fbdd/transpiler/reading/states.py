@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import Instruction
+from qiskit.circuit import Gate, Instruction
 from qiskit.circuit.library import Initialize, Isometry, StatePreparation
 from qiskit.circuit.library.data_preparation import UniformSuperpositionGate
 from qiskit.quantum_info import Statevector
@@ -21,8 +21,8 @@ from .requests import UNREADABLE, Request
 
 _LOST_SIGN = "Qiskit's gate prepares [1, 0] when it is given [-1, 0], and ours would keep the sign."
 
-_EXPANDED_NAME = "isometry_to_uncompute"
-"""Qiskit's name for the gates that undo a state. With ``_dg`` they prepare it."""
+_IS_INVERTED = {"multiplexer": True, "multiplexer_dg": False}
+"""Qiskit undoes a state by multiplexers, and prepares it by their inverses."""
 
 _NOISE = 5e-9
 """Qiskit's synthesis leaves errors of a few times 1e-9 in an amplitude, from six qubits on."""
@@ -74,13 +74,20 @@ def _read_uniform(gate: UniformSuperpositionGate) -> Request:
 def read_expanded_state(gate: Instruction) -> Request | None:
     """Read a preparation that has only its definition left, as in qiskit-finance's distributions.
 
-    The name says only that this is worth a try. The state is found by running the definition.
+    The names in it say only that this is worth a try. The state is found by running it.
     """
-    if gate.name.removesuffix("_dg") != _EXPANDED_NAME or gate.num_qubits > _MAX_SIMULATED:
+    definition = gate.definition
+    if definition is None or not 0 < len(definition.data) <= gate.num_qubits <= _MAX_SIMULATED:
         return None
-    if (definition := gate.definition) is None or definition.num_parameters or gate.num_clbits:
+    name, *others = definition.count_ops()
+    if others or (inverted := _IS_INVERTED.get(name)) is None or definition.num_parameters:
         return None
-    inverted = gate.name == _EXPANDED_NAME
+    if any(type(instruction.operation) is not Gate for instruction in definition.data):
+        return None  # Multiplexers that still have their class are read as tables.
+    widths = sorted(len(instruction.qubits) for instruction in definition.data)
+    is_named = gate.name.startswith("isometry_to_uncompute")
+    if not is_named and (len(widths) < 2 or widths != list(range(1, gate.num_qubits + 1))):
+        return None  # A state has one multiplexer of each width, unless some are left out.
 
     def simulate() -> np.ndarray:
         return _without_noise(Statevector(definition.inverse() if inverted else definition).data)
