@@ -97,6 +97,7 @@ class Placer:
             num_clean=len(idle),
             num_new=num_new,
             num_dirty=max(0, self.width - len(qubits) - len(idle) + num_new),
+            num_used=sum(q < self.width and q not in wires.untouched for q in idle),
             has_clean_ancillas=zero.issuperset(own),
             is_final=is_final,
             is_native=request.operation.name in self._native,
@@ -111,6 +112,7 @@ class Placer:
             result.add_circuit(gate.definition, used)
         else:
             result.steps.append((gate, used, []))
+        wires.untouched.difference_update(used)
         self.width = max(self.width, max(used) + 1)
         self.num_replaced += 1
         return True

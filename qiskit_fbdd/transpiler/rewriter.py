@@ -114,11 +114,14 @@ class Rewriter:
         """Replace a run as a whole, or else each of its gates that can be."""
         if run.request and self.placer.offer(run.request, list(run.qubits), wires, result):
             wires.follow(run.steps, run.qubits)
-        elif len(run.members) == 1:
-            self._write(run.members[0], wires, result, was_offered=run.request is not None)
-        else:
-            for member in run.members:
+            return
+        is_wide = [num_wide_steps(member, self._native) > 0 for member in run.members]
+        was_offered = run.request is not None and sum(is_wide) == 1
+        for member, may_gain in zip(run.members, is_wide):
+            if may_gain and len(run.members) > 1 and not was_offered:
                 self._write_alone(member, wires, result)
+            else:
+                self._write(member, wires, result, was_offered=may_gain and was_offered)
 
     def _write_alone(self, member: Placed, wires: Wires, result: Rewritten) -> None:
         is_gate = can_join(member) and num_wide_steps(member, self._native)

@@ -127,6 +127,17 @@ def test_a_saving_that_spoils_a_cancellation_is_withdrawn():
     assert result.count_ops() == circuit.count_ops()
 
 
+def test_a_qubit_that_was_used_before_is_clean_to_us_but_not_to_qiskit():
+    circuit = QuantumCircuit(8)
+    circuit.ry(1.0, range(7))
+    circuit.cx(0, 7)
+    circuit.cx(0, 7)
+    circuit.sx(0)
+    circuit.mcx(list(range(6)), 6)
+    (decision,) = decisions(rebuilt(circuit))
+    assert decision["replaced"] and decision["num_ancillas"] == 1
+
+
 def test_a_state_is_kept_where_qiskit_cancels_it_against_its_inverse():
     circuit = QuantumCircuit(7)
     circuit.prepare_state(library.dicke(7, 2).to_statevector())

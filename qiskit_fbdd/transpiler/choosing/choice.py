@@ -211,8 +211,8 @@ def _lent(request: Request, context: GateContext) -> tuple[int, int]:
     if request.is_ours:
         return 0, 0
     most = request.operation.num_qubits
-    clean = min(context.num_clean - context.num_new, most)
-    return clean, min(context.num_dirty, most - clean)
+    clean = min(context.num_clean - context.num_new - context.num_used, most)
+    return clean, min(context.num_dirty + context.num_used, most - clean)
 
 
 def _num_cubes(oracle: Plannable) -> int:

@@ -115,6 +115,8 @@ class Pricer:
         used = circuit.num_qubits + num_dirty
         placed = QuantumCircuit(used + num_clean)
         placed.h(range(used))  # Qiskit takes the qubits that nothing has touched as clean.
+        if num_dirty:  # Otherwise their H gates may be read after the circuit's gates.
+            placed.barrier(range(used))
         placed.compose(circuit, range(circuit.num_qubits), inplace=True)
         if (size := _size(circuit)) > _MAX_ROUTED:
             cx = gates = size if self.coupling_map is None else ROUTING_SPREAD * size

@@ -21,6 +21,8 @@ class GateContext:
     """The other qubits that are provably ``|0>``."""
     num_new: int = 0
     """How many of the clean qubits the circuit does not have yet."""
+    num_used: int = 0
+    """How many of the clean qubits were used before, so that Qiskit takes them for dirty ones."""
     num_dirty: int = 0
     """The other qubits that may hold anything."""
     has_clean_ancillas: bool = True

@@ -137,6 +137,7 @@ def _saving(gate: Operation, width: int, num_spare: int) -> float:
     for num_idle in (0, min(num_spare, gate.num_qubits)):
         circuit = QuantumCircuit(width + num_idle)
         circuit.h(range(width))
+        circuit.barrier(range(width))  # A qubit is clean until Qiskit reads a gate on it.
         circuit.append(gate, range(gate.num_qubits), copy=False)
         try:
             with warnings.catch_warnings():

@@ -35,6 +35,8 @@ class Wires:
     def __init__(self, zero: Iterable[int] = ()) -> None:
         self.zero = set(zero)
         """The qubits that are provably ``|0>``."""
+        self.untouched = set(self.zero)
+        """Those of them that no gate has used. Only these are clean to Qiskit's own synthesis."""
         self.after_hadamard = set[int]()
         """The qubits whose value is what they will hold after one more Hadamard gate."""
         self.atoms = [Atom(())]
@@ -62,6 +64,7 @@ class Wires:
         """Drop what is known of some qubits."""
         for qubit in qubits:
             self.zero.discard(qubit)
+            self.untouched.discard(qubit)
             self.after_hadamard.discard(qubit)
             self._values.pop(qubit, None)
 
@@ -69,10 +72,12 @@ class Wires:
         """Note that some qubits are ``|0>``."""
         self.forget(qubits)
         self.zero.update(qubits)
+        self.untouched.update(qubits)
 
     def follow(self, steps: Steps, qubits: Sequence[int]) -> None:
         """Follow a gate, whose steps call ``qubits[k]`` qubit ``k``."""
         self.forget_if_classical(qubits)
+        self.untouched.difference_update(qubits)
         for step in steps:
             if self.after_hadamard:
                 self.forget(self.after_hadamard.intersection(qubits[k] for k in step.controls))
@@ -84,6 +89,7 @@ class Wires:
     def follow_unknown(self, qubits: Sequence[int], changed: Iterable[int]) -> None:
         """Follow a gate that keeps the bit on each of its qubits, except those ``changed``."""
         self.forget_if_classical(qubits)
+        self.untouched.difference_update(qubits)
         self.forget([*changed, *self.after_hadamard.intersection(qubits)])
 
     def forget_if_classical(self, qubits: Sequence[int]) -> None:
