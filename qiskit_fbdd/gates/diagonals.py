@@ -71,6 +71,11 @@ class AngleGate(DiagramGate):
         return replace(diagonal, ops=[*turn, *diagonal.ops, *inverted(turn)])
 
 
+def unplanned_diagonal(angles: AngleTable | ConditionalSum) -> AngleGate:
+    """Return the diagonal gate of some angles, with no plan yet, for the transpiler stage."""
+    return AngleGate.unplanned("fbdd_diagonal", angles, None, None, {})
+
+
 @with_shared_text
 class DiagonalGate(AngleGate):
     """Multiplies each basis state ``|x>`` by ``diag[x]``, as Qiskit's does.

@@ -25,7 +25,7 @@ from .high_level_synthesis import (
     hls_user_options,
 )
 from .layouts import can_add_qubits, record_added_qubits
-from .native_code import is_panic, run_on_aer
+from .native_code import is_failure, run_on_aer
 
 __all__ = [
     "ExportableGate",
@@ -42,8 +42,8 @@ __all__ = [
     "hls_once_per_circuit",
     "hls_starts_from_zero",
     "hls_user_options",
+    "is_failure",
     "is_inverted",
-    "is_panic",
     "oracle_formula",
     "record_added_qubits",
     "run_on_aer",

@@ -12,9 +12,9 @@ from qiskit.providers import BackendV2
 from qiskit.result import Result
 
 
-def is_panic(error: BaseException) -> bool:
-    """Return whether an error is a panic in Qiskit's Rust code, which is not an ``Exception``."""
-    return type(error).__name__ == "PanicException"
+def is_failure(error: BaseException) -> bool:
+    """Return whether an error is an ``Exception`` or a panic in Qiskit's Rust, which is none."""
+    return isinstance(error, Exception) or type(error).__name__ == "PanicException"
 
 
 def run_on_aer(simulator: BackendV2, circuit: QuantumCircuit) -> Result:

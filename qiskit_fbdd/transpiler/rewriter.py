@@ -131,18 +131,16 @@ class Rewriter:
     def _write(self, member: Placed, wires: Wires, result: Rewritten, was_offered: bool) -> None:
         """Write one instruction. ``was_offered`` says that it was refused as part of a run."""
         operation, qubits = member.instruction.operation, member.qubits
+        if result.waiting and _may_jump(operation):  # The second gate of a pair may never run.
+            result.waiting.clear()
         if isinstance(operation, ControlFlowOp):
             result.steps.append((*self._control_flow(operation, qubits, wires), member.clbits))
-            if _may_jump(operation):  # Then the second gate of a pair may never run.
-                result.waiting.clear()
             return
         if self._paired and is_toffoli(member) and operation.name not in self._native:
             if write_toffoli(member, wires, result):
                 self.placer.num_replaced += 1
                 self._paired()
             return
-        if isinstance(operation, BreakLoopOp | ContinueLoopOp):
-            result.waiting.clear()
         request = None
         if not member.instruction.is_standard_gate():
             if request := recognise(operation):
@@ -228,9 +226,11 @@ def _without_final_measurements(
     return instructions + others[::-1], measurements[::-1]
 
 
-def _may_jump(operation: ControlFlowOp) -> bool:
-    inside = (op for block in operation.blocks for op in operations(block))
-    return any(isinstance(op, BreakLoopOp | ContinueLoopOp) for op in inside)
+def _may_jump(operation: Operation) -> bool:
+    """Return whether an operation is a ``break`` or a ``continue``, or holds one."""
+    blocks = operation.blocks if isinstance(operation, ControlFlowOp) else ()
+    inside = (op for block in blocks for op in operations(block))
+    return any(isinstance(op, BreakLoopOp | ContinueLoopOp) for op in (operation, *inside))
 
 
 def _final_positions(instructions: Sequence[CircuitInstruction], num_qubits: int) -> set[int]:

@@ -24,7 +24,6 @@ from ..qiskit_internals import can_add_qubits, record_added_qubits
 from .choosing.candidates import ResolvedOptions
 from .choosing.choice import NO_STRUCTURE, Choice, Chooser
 from .choosing.device import Device, has_faulty_qubits
-from .choosing.price import Pricer
 from .choosing.whole import WholePricer, widened
 from .decisions import GateDecision
 from .reading.readers import recognise
@@ -120,7 +119,6 @@ class FBDDSynthesis(TransformationPass):
         self._add_qubits = add_qubits
         self._initially_zero = qubits_initially_zero
         self._everywhere = replace_everywhere
-        self._pricer = Pricer(self._device.largest_part, native, objective)
         self._make_manager: Callable[[], PassManager] | None = None
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
@@ -129,10 +127,11 @@ class FBDDSynthesis(TransformationPass):
         Args:
             dag: The circuit.
         """
-        decisions = self._at_first_sight(dag)
+        chooser = Chooser(self._device, self._options)
+        decisions = self._at_first_sight(dag, chooser.pricer.unit)
         if decisions is None:
             circuit = dag_to_circuit(dag, copy_operations=False)
-            result, decisions = self._cheapest(circuit)
+            result, decisions = self._cheapest(circuit, chooser)
             if result is not circuit:
                 dag = circuit_to_dag(result, copy_operations=False)
             if num_added := result.num_qubits - circuit.num_qubits:
@@ -144,9 +143,9 @@ class FBDDSynthesis(TransformationPass):
         dag.metadata = {**(dag.metadata or {}), "fbdd_decisions": list(map(asdict, decisions))}
         return dag
 
-    def _at_first_sight(self, dag: DAGCircuit) -> list[GateDecision] | None:
+    def _at_first_sight(self, dag: DAGCircuit, unit: str) -> list[GateDecision] | None:
         """Return the decisions if it is plain that nothing will change, and otherwise ``None``."""
-        decisions, unit = [], self._pricer.unit
+        decisions = []
         for operation in possible_candidates(dag):
             request = recognise(operation)
             if request is None or request.is_generic is None or not request.is_generic():
@@ -156,12 +155,12 @@ class FBDDSynthesis(TransformationPass):
             )
         return decisions
 
-    def _cheapest(self, circuit: QuantumCircuit) -> tuple[QuantumCircuit, list[GateDecision]]:
+    def _cheapest(
+        self, circuit: QuantumCircuit, chooser: Chooser
+    ) -> tuple[QuantumCircuit, list[GateDecision]]:
         """Return the cheapest of the circuit as it is, rewritten, and with idle qubits."""
-        setting, chooser = self._setting(circuit.num_qubits), Chooser(self._device, self._options)
-        whole = WholePricer(
-            self._make_manager or self._pricer.whole_circuits, self._pricer.objective
-        )
+        setting, pricer = self._setting(circuit.num_qubits), chooser.pricer
+        whole = WholePricer(self._make_manager or pricer.whole_circuits, pricer.objective)
         rewritten, width, decisions = replace_gates(circuit, setting, chooser)
         best = circuit
         if rewritten is not None:
@@ -174,7 +173,7 @@ class FBDDSynthesis(TransformationPass):
         if wider is not None:
             before, after = whole.price(best), whole.price(wider)
             num_lent = wider.num_qubits - best.num_qubits
-            decisions.append(GateDecision.of_lending(before, after, self._pricer.unit, num_lent))
+            decisions.append(GateDecision.of_lending(before, after, pricer.unit, num_lent))
             best = wider
         return best, decisions
 

@@ -12,7 +12,7 @@ from qiskit.transpiler import TranspilerError
 
 from ...diagrams.core.limits import LimitError
 from ...inputs.base import table_of
-from ...qiskit_internals import is_panic
+from ...qiskit_internals import is_failure
 from ..reading.definitions import MAX_ENUMERATED
 from ..reading.requests import Plannable, Request
 from .candidates import Candidates, ResolvedOptions
@@ -112,7 +112,7 @@ class Chooser:
             try:
                 self._chosen[key] = self._choose(request, permission, lent, on_device)
             except BaseException as error:
-                if not isinstance(error, Exception) and not is_panic(error):
+                if not is_failure(error):
                     raise
                 self._chosen[key] = _without_plan(request, error)
         return self._chosen[key]

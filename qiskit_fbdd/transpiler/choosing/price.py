@@ -112,12 +112,7 @@ class Pricer:
         """Return a circuit's price on any input, beside qubits that Qiskit's gates may borrow."""
         if circuit.num_parameters:
             circuit = circuit.assign_parameters([_ANY_ANGLE] * circuit.num_parameters)
-        used = circuit.num_qubits + num_dirty
-        placed = QuantumCircuit(used + num_clean)
-        placed.h(range(used))  # Qiskit takes the qubits that nothing has touched as clean.
-        if num_dirty:  # Otherwise their H gates may be read after the circuit's gates.
-            placed.barrier(range(used))
-        placed.compose(circuit, range(circuit.num_qubits), inplace=True)
+        placed = among_qubits(circuit, num_clean, num_dirty)
         if (size := _size(circuit)) > _MAX_ROUTED:
             cx = gates = size if self.coupling_map is None else ROUTING_SPREAD * size
         else:
@@ -137,8 +132,7 @@ class Pricer:
 
     def whole_circuits(self) -> PassManager:
         """Return a pass manager after which the objective can be counted on a user's circuit."""
-        basis = sorted(_CLIFFORD_T) if self.counts_t else ["cx", "u"]
-        return _pipeline(2, basis, None if self.counts_t else self.coupling_map)
+        return self._to_t if self.counts_t else self._to_cx
 
     def _count_t(self, circuit: QuantumCircuit) -> int:
         lowered = self._to_rz.run(circuit)
@@ -146,8 +140,8 @@ class Pricer:
         exact = [round(turn) for turn in eighths if abs(turn - round(turn)) < 1e-9]
         rotations = len(eighths) - len(exact)
         if rotations > _MAX_APPROXIMATED:
-            return _num_t(lowered) + sum(turn % 2 for turn in exact) + T_PER_ROTATION * rotations
-        return _num_t(self._to_t.run(circuit))
+            return num_t(lowered) + sum(turn % 2 for turn in exact) + T_PER_ROTATION * rotations
+        return num_t(self._to_t.run(circuit))
 
     @cached_property
     def _to_cx(self) -> PassManager:
@@ -160,6 +154,17 @@ class Pricer:
     @cached_property
     def _to_t(self) -> PassManager:
         return _pipeline(2, sorted(_CLIFFORD_T))
+
+
+def among_qubits(circuit: QuantumCircuit, num_clean: int, num_dirty: int) -> QuantumCircuit:
+    """Return a circuit on an unknown input, beside qubits that Qiskit's gates may borrow."""
+    used = circuit.num_qubits + num_dirty
+    placed = QuantumCircuit(used + num_clean)
+    placed.h(range(used))  # Qiskit takes the qubits that nothing has touched as clean.
+    if num_dirty:  # Otherwise their H gates may be read after the circuit's gates.
+        placed.barrier(range(used))
+    placed.compose(circuit, range(circuit.num_qubits), inplace=True)
+    return placed
 
 
 def _size(circuit: QuantumCircuit) -> int:
@@ -175,6 +180,7 @@ def _pipeline(level: int, basis: list[str], coupling_map: CouplingMap | None = N
     )
 
 
-def _num_t(circuit: QuantumCircuit) -> int:
+def num_t(circuit: QuantumCircuit) -> int:
+    """Return the number of T gates and their inverses."""
     counts = circuit.count_ops()
     return int(counts.get("t", 0) + counts.get("tdg", 0))

@@ -24,12 +24,12 @@ from qiskit.circuit import (
 from qiskit.transpiler import PassManager
 from qiskit.transpiler.passes import HighLevelSynthesis
 
-from ...qiskit_internals import is_panic
+from ...qiskit_internals import is_failure
 from ..decisions import GateDecision
 from ..reading.arithmetic import ARITHMETIC, READ_BY_DEFINITION
 from ..reading.nesting import occurrences
 from .choice import MARGIN
-from .price import NOT_GATES, ROUTING_SPREAD
+from .price import NOT_GATES, ROUTING_SPREAD, among_qubits, num_t
 
 _BORROWERS = (
     AnnotatedOperation,
@@ -66,7 +66,7 @@ class WholePricer:
             try:
                 price: float = self._measure(self._manager.run(circuit))
             except BaseException as error:
-                if not isinstance(error, Exception) and not is_panic(error):
+                if not is_failure(error):
                     raise
                 price = math.inf
             self._prices[id(circuit)] = circuit, price
@@ -108,9 +108,8 @@ class WholePricer:
 
     def _measure(self, circuit: QuantumCircuit) -> int:
         """Count what the objective counts, and each block of control flow once."""
-        counts = circuit.count_ops()
         if self._objective == "t":
-            total = counts.get("t", 0) + counts.get("tdg", 0)
+            total = num_t(circuit)
         elif self._objective == "depth":
             total = circuit.depth(lambda i: len(i.qubits) > 1 and i.name not in NOT_GATES)
         else:
@@ -133,21 +132,17 @@ def widened(circuit: QuantumCircuit, width: int) -> QuantumCircuit:
 
 def _saving(gate: Operation, width: int, num_spare: int) -> float:
     """Return the CX that idle qubits save on one gate, in a circuit whose qubits are all in use."""
-    counts = []
-    for num_idle in (0, min(num_spare, gate.num_qubits)):
-        circuit = QuantumCircuit(width + num_idle)
-        circuit.h(range(width))
-        circuit.barrier(range(width))  # A qubit is clean until Qiskit reads a gate on it.
-        circuit.append(gate, range(gate.num_qubits), copy=False)
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                counts.append(
-                    HighLevelSynthesis(basis_gates=["cx", "u"])(circuit).count_ops().get("cx", 0)
-                )
-        except QiskitError:  # Some gates cannot do without.
-            return math.inf
-    return max(0, counts[0] - counts[1])
+    alone, expand = QuantumCircuit(gate.num_qubits), HighLevelSynthesis(basis_gates=["cx", "u"])
+    alone.append(gate, alone.qubits, copy=False)
+    numbers, num_dirty = (0, min(num_spare, gate.num_qubits)), width - gate.num_qubits
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            expanded = [expand(among_qubits(alone, number, num_dirty)) for number in numbers]
+    except QiskitError:  # Some gates cannot do without.
+        return math.inf
+    without, beside = (circuit.count_ops().get("cx", 0) for circuit in expanded)
+    return max(0, without - beside)
 
 
 def _may_borrow(operation: Operation) -> bool:

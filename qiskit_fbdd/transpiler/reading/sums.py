@@ -20,7 +20,7 @@ from qiskit.synthesis import synth_qft_full
 from ...forms.angles.costs import sum_of_products
 from ...forms.angles.table import AngleTable
 from ...forms.networks.network import NetworkBuilder, variable
-from ...gates.diagonals import AngleGate
+from ...gates.diagonals import unplanned_diagonal
 from ...gates.sequence import GateSequence
 from .requests import Request
 
@@ -48,8 +48,7 @@ def _adder(n: int, m: int, polynomial: Polynomial, from_zero: bool) -> GateSeque
     if angles := {product: math.tau * turn for product, turn in turns.items() if turn}:
         phases = sum_of_products(NetworkBuilder(n + m), angles, is_scaled=False)
         form = phases if n + m > _MAX_LISTED else AngleTable(phases.angles(np.arange(1 << n + m)))
-        gate = AngleGate.unplanned("fbdd_diagonal", form, None, None, {})
-        circuit.append(gate, circuit.qubits, copy=False)
+        circuit.append(unplanned_diagonal(form), circuit.qubits, copy=False)
     return GateSequence(circuit.compose(fourier.inverse(), register))
 
 

@@ -18,9 +18,10 @@ from qiskit.circuit import Gate, library
 from qiskit.synthesis import OneQubitEulerDecomposer
 from scipy.linalg import schur
 
+from ...circuits.blocks.walsh import spectrum
 from ...forms.angles.table import TOLERANCE, AngleTable, wrapped
 from ...forms.permutations import Flip, as_flips
-from ...gates.diagonals import AngleGate, UCRXGate, UCRYGate, UCRZGate
+from ...gates.diagonals import UCRXGate, UCRYGate, UCRZGate, unplanned_diagonal
 from ...gates.oracles import FBDDBitFlipOracle
 from ...gates.sequence import GateSequence
 from ...inputs.base import table_of
@@ -71,11 +72,8 @@ def _request(
 
 def _least_cx(angles: np.ndarray) -> int:
     """Return about the fewest CX of Qiskit's circuit: one for each Walsh term that it keeps."""
-    terms = np.array(angles, dtype=float)
-    for bit in range(len(angles).bit_length() - 1):
-        halves = terms.reshape(-1, 2, 1 << bit)
-        halves[:] = np.stack([halves[:, 0] + halves[:, 1], halves[:, 0] - halves[:, 1]], axis=1) / 2
-    return max(int(np.count_nonzero(abs(terms) > _KEPT_ANGLE)) - 2, len(angles) // _BEST_CASE)
+    num_kept = int(np.count_nonzero(abs(spectrum(angles)) > _KEPT_ANGLE))
+    return max(num_kept - 2, len(angles) // _BEST_CASE)
 
 
 def _is_generic(angles: np.ndarray) -> bool:
@@ -95,8 +93,7 @@ def _is_generic(angles: np.ndarray) -> bool:
 
 def _write_diagonal(circuit: QuantumCircuit, angles: np.ndarray, qubits: Sequence[int]) -> None:
     if angles.any():
-        gate = AngleGate.unplanned("fbdd_diagonal", AngleTable(angles), None, None, {})
-        circuit.append(gate, qubits, copy=False)
+        circuit.append(unplanned_diagonal(AngleTable(angles)), qubits, copy=False)
 
 
 def _write_rotations(

@@ -13,7 +13,7 @@ from qiskit import QuantumCircuit
 from ...diagrams.core.bits import ones, to_bits, variable_tables
 from ...forms.angles.costs import sum_of_products
 from ...forms.networks.network import FALSE, TRUE, Network, NetworkBuilder, variable
-from ...gates.diagonals import AngleGate
+from ...gates.diagonals import unplanned_diagonal
 from ...gates.oracles import FBDDBitFlipOracle, FBDDPhaseOracle
 from ...gates.sequence import GateSequence
 from ...inputs.fbdd import FBDD
@@ -143,7 +143,7 @@ class Trace(Wires):
             gate = FBDDPhaseOracle.unplanned(Formula(builder.network([builder.parity(terms)])))
         else:
             angles = sum_of_products(builder, products, is_scaled=False)
-            gate = AngleGate.unplanned("fbdd_diagonal", angles, None, None, {})
+            gate = unplanned_diagonal(angles)
         circuit.append(gate, inputs, copy=False)
 
     def _network(self, values: Sequence[int]) -> tuple[NetworkBuilder, dict[int, int], list[int]]:
